@@ -1,0 +1,12 @@
+"""Launcher for `streamlit run app.py`.
+
+The pages are wired up in sem_ui/shell.py. A script beside `pages/` that called `st.navigation` itself would
+be skipped on a deep link to a freshly started server.
+"""
+
+import streamlit as st
+
+from sem_ui.paths import SHELL
+from sem_ui.routes import ROUTES
+
+app = st.App(SHELL, routes=ROUTES)

@@ -1,0 +1,5 @@
+"""Market: the live stage."""
+
+import streamlit as st
+
+st.title("Market")

@@ -1,0 +1,1 @@
+"""Reading files, building the estimation sample, and the example catalogue."""

@@ -1,0 +1,1 @@
+"""Tables, LaTeX and scripts for other packages."""

@@ -1,0 +1,38 @@
+"""Keep a user's text as text, whichever markup it is placed in."""
+
+import html
+import re
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "\n": " ",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+}
+_WORD_JOINER = "\u2060"
+
+
+def markdown(text: str) -> str:
+    """For Markdown, including widget labels and alerts.
+
+    Streamlit finds links, `:emoji:` codes and arrows after it has removed backslashes, so an invisible
+    joiner breaks those up.
+    """
+    text = re.sub(r"(:(?=[\w/+-])|@|www(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", rf"\1{_WORD_JOINER}", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace("\n", " ")
+
+
+def latex(text: str) -> str:
+    r"""For LaTeX text mode, such as the inside of \text{...}."""
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def plotly(text: str) -> str:
+    """For plotly titles, labels and hover text, which read some HTML, `$…$` and `%{…}`."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")

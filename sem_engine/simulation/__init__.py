@@ -1,0 +1,1 @@
+"""Drawing data, Monte Carlo studies and dynamics."""
