@@ -1,0 +1,123 @@
+"""Keep the rows that meet simple conditions. A condition is data: its text is never evaluated."""
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sem_engine.data.reading.dates import MONTHS_IN, read_times, stamp
+from sem_engine.data.reading.table import quoted
+from sem_engine.errors import DataError, listed, suggestion
+
+Mask = NDArray[np.bool_]
+
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+WITHOUT_VALUE = ("is missing", "is not missing")
+OPERATORS = (*_COMPARISONS, "contains", *WITHOUT_VALUE)
+_TRUTH = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`Condition("year", ">=", 1930)`. A number may be given as text, as it was typed."""
+
+    column: str
+    operator: str
+    value: str | float | None = None
+
+    def __str__(self) -> str:
+        value = "" if self.operator in WITHOUT_VALUE else f" {self.value}"
+        return f"{self.column} {self.operator}{value}"
+
+
+def filter_rows(frame: pd.DataFrame, conditions: Iterable[Condition]) -> pd.DataFrame:
+    """The rows that meet every condition, with their original index. A blank cell meets only "is missing"."""
+    conditions = list(conditions)
+    if not conditions:
+        return frame
+    keep = np.logical_and.reduce([_meets(frame, condition) for condition in conditions])
+    if len(frame) and not keep.any():
+        raise DataError(f"No row has {listed(conditions)}. Loosen or remove a condition.")
+    return frame.loc[keep]
+
+
+def _meets(frame: pd.DataFrame, condition: Condition) -> Mask:
+    names = [str(name) for name in frame.columns]
+    if condition.column not in names:
+        hint = suggestion(str(condition.column), names)
+        raise DataError(f"The filter uses {quoted(condition.column)}, which is not a column. {hint}")
+    if condition.operator not in OPERATORS:
+        choices = listed(OPERATORS, word="or")
+        raise DataError(f"A filter cannot use {quoted(condition.operator)}. Choose from {choices}.")
+    values = frame.iloc[:, names.index(condition.column)]
+    present = values.notna().to_numpy()
+    if condition.operator in WITHOUT_VALUE:
+        return ~present if condition.operator == "is missing" else present
+    if condition.value is None or not str(condition.value).strip():
+        raise DataError(f"The filter on {condition.column} has no value. Type one, or remove the filter.")
+    if values.dtype.kind in "iufb" and condition.operator != "contains":
+        numbers = values.to_numpy(dtype=float, na_value=np.nan)
+        return present & _COMPARISONS[condition.operator](numbers, _number(condition))
+    codes, distinct = pd.factorize(values)
+    labels = [str(label).strip() for label in distinct]
+    return np.append(_labels_meet(labels, codes, condition), False)[codes]
+
+
+def _number(condition: Condition) -> float:
+    text = str(condition.value).strip().lower().replace("−", "-")
+    try:
+        number = _TRUTH[text] if text in _TRUTH else float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise DataError(
+            f"{condition.column} holds numbers, and {quoted(condition.value)} is not one. "
+            "Type a number such as 1250.5, with a decimal point and no separators."
+        )
+    return number
+
+
+def _labels_meet(labels: list[str], codes: NDArray[np.intp], condition: Condition) -> Mask:
+    value = str(condition.value).strip()
+    if condition.operator == "contains":
+        return np.array([value.casefold() in label.casefold() for label in labels], dtype=bool)
+    compare = _COMPARISONS[condition.operator]
+    if labels and stamp(labels[0]):
+        times = read_times(labels, lambda i: f"row {np.argmax(codes == i) + 1:,} of {condition.column}")
+        if not np.isnat(times.starts).any():
+            start, end = _span(condition)
+            return compare((times.starts >= end).astype(int) - (times.starts < start), 0)
+    if labels and condition.operator not in ("=", "!="):
+        raise DataError(f"{condition.column} holds text, which has no order. Use =, != or contains.")
+    if value not in labels:
+        labels, value = [label.casefold() for label in labels], value.casefold()
+    return np.array([compare(label, value) for label in labels], dtype=bool)
+
+
+def _span(condition: Condition) -> tuple[np.datetime64, np.datetime64]:
+    """The stretch of time that a value names, so that `<= 1960` keeps all four quarters of 1960."""
+    text = str(condition.value).strip().removesuffix(".0")
+    times = read_times([text], lambda _: f"the filter on {condition.column}")
+    start = times.starts[0]
+    if np.isnat(start):
+        raise DataError(
+            f"{condition.column} holds times, and {quoted(text)} is not one. "
+            "Type a time such as 1960, 1960Q1, 1960-01 or 1960-01-31."
+        )
+    if times.unit in MONTHS_IN:
+        return start, start.astype("M8[M]") + np.timedelta64(MONTHS_IN[times.unit], "M")
+    if ":" in text:
+        return start, start + np.timedelta64(1, "s")
+    return start, start + np.timedelta64(7 if times.unit == "week" else 1, "D")
