@@ -1,5 +1,13 @@
-"""Market: the live stage."""
+"""Market: the live stage, and the hand-over of its sample to Estimate."""
 
 import streamlit as st
 
-st.title("Market")
+from sem_ui import paths, stage
+
+if sent := stage.full_page():
+    from sem_engine import Table
+    from sem_ui import state
+
+    name = f"Simulated market: {stage.SCENARIOS[sent.scenario].title.lower()}, seed {sent.seed}"
+    state.adopt(state.Work(stage.model(sent), Table(stage.sample(sent)), name, truth=stage.truth(sent)))
+    st.switch_page(paths.page("estimate"))

@@ -1,0 +1,92 @@
+// The window on the market, and lines and labels inside it. A line is {through: {x, y}, slope}, where the
+// slope is the change in quantity (x) per unit of price (y).
+
+import { dot } from "./estimators.js";
+
+const REACH = 3.1; // standard deviations of price either side of the centre
+
+/** Half the window's width and height. Units of price and quantity are of like length, so slopes look right. */
+export function fitWindow({ settings, market, grouped }, box) {
+  if (market.parallel) return { x: (6 * box.width) / box.height, y: 6 };
+  const closer = grouped && settings.view === "iv" && settings.step > 2;
+  const reach = closer ? 0.55 * REACH : REACH;
+  const [x, y] = [market.quantity, market.price].map((weights) => reach * Math.sqrt(dot(weights, weights)));
+  const shape = (box.width / box.height) ** 0.65;
+  const height = Math.max(y, x / shape, 1);
+  return { x: Math.min(height * shape, Math.max(3 * x, 10)), y: height };
+}
+
+/** The two ends of a line, `length` half-heights of the window from its point. */
+export function segment(frame, { through, slope }, length = 5) {
+  const { half, box } = frame;
+  const step = length / Math.hypot((slope / half.x) * (box.width / box.height), 1 / half.y);
+  return [-step, step].map((dy) => ({ x: through.x + slope * dy, y: through.y + dy }));
+}
+
+const toPixels = ({ centre, half, box }, { x, y }) => ({
+  x: ((x - centre.x) / half.x) * (box.width / 2),
+  y: ((y - centre.y) / half.y) * (box.height / 2),
+});
+
+const toData = ({ centre, half, box }, { x, y }) => ({
+  x: centre.x + (x * half.x) / (box.width / 2),
+  y: centre.y + (y * half.y) / (box.height / 2),
+});
+
+function inPixels(frame, line) {
+  const [from, to] = segment(frame, line).map((point) => toPixels(frame, point));
+  const length = Math.hypot(to.x - from.x, to.y - from.y);
+  return { at: toPixels(frame, line.through), dx: (to.x - from.x) / length, dy: (to.y - from.y) / length };
+}
+
+/** How far a label of this half-size reaches towards a line. */
+const depth = (ray, size) => Math.abs(ray.dy) * size.x + Math.abs(ray.dx) * size.y;
+
+/** Places beside a line, best first: from its preferred end inwards, then from the other end. */
+function* places(frame, ray, size, end) {
+  const room = { x: frame.box.width / 2 - size.x, y: frame.box.height / 2 - size.y };
+  const gap = depth(ray, size) + frame.em * 0.35;
+  const outward = end * ray.dx >= 0 ? 1 : -1;
+  for (
+    let along = Math.hypot(frame.box.width, frame.box.height) * 0.7;
+    along > frame.box.height / 6;
+    along -= frame.em * 0.8
+  ) {
+    for (const [direction, side] of [
+      [end, outward],
+      [end, -outward],
+      [-end, -outward],
+      [-end, outward],
+    ]) {
+      const x = ray.at.x + direction * along * ray.dx + side * gap * ray.dy;
+      const y = ray.at.y + direction * along * ray.dy - side * gap * ray.dx;
+      const cost = (direction === end ? 0 : 0.6) + (side === outward ? 0 : 0.15) - along / frame.box.height;
+      if (Math.abs(x) <= room.x && Math.abs(y) <= room.y) yield { x, y, size, cost };
+    }
+  }
+}
+
+function clutter(place, rays, taken) {
+  const crosses = (ray) =>
+    Math.abs((place.x - ray.at.x) * ray.dy - (place.y - ray.at.y) * ray.dx) < depth(ray, place.size);
+  const covers = (label) =>
+    ["x", "y"].every((axis) => Math.abs(label[axis] - place[axis]) < label.size[axis] + place.size[axis]);
+  return rays.filter(crosses).length + 10 * taken.filter(covers).length;
+}
+
+/** A position for each line's label, beside it and clear of the other lines and labels where possible. */
+export function placeLabels(frame, lines) {
+  const rays = lines.map((line) => inPixels(frame, line));
+  const taken = [];
+  return lines.map((line, i) => {
+    const size = { x: line.label.length * frame.em * 0.29, y: frame.em * 0.75 };
+    let best = null;
+    for (const place of places(frame, rays[i], size, line.end)) {
+      if (best && place.cost >= best.cost) continue;
+      place.cost += clutter(place, rays, taken);
+      if (!best || place.cost < best.cost) best = place;
+    }
+    if (best) taken.push(best);
+    return best && toData(frame, best);
+  });
+}
