@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sem_engine.data.reading.cells import TRUTH
 from sem_engine.data.reading.dates import MONTHS_IN, read_times, stamp
 from sem_engine.data.reading.table import quoted
 from sem_engine.errors import DataError, listed, suggestion
@@ -26,7 +27,6 @@ _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 WITHOUT_VALUE = ("is missing", "is not missing")
 OPERATORS = (*_COMPARISONS, "contains", *WITHOUT_VALUE)
-_TRUTH = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _meets(frame: pd.DataFrame, condition: Condition) -> Mask:
 def _number(condition: Condition) -> float:
     text = str(condition.value).strip().lower().replace("−", "-")
     try:
-        number = _TRUTH[text] if text in _TRUTH else float(text)
+        number = TRUTH[text] if text in TRUTH else float(text)
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
