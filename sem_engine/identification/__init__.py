@@ -1,0 +1,1 @@
+"""Which equations are identified, and why. Nothing here but the reduced form needs data."""

@@ -1,0 +1,93 @@
+"""Small changes to a model, as the dropdowns and the identification grid make them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
+from itertools import count
+from typing import Any
+
+from sem_engine.errors import ModelError
+from sem_engine.model.algebra import shifted
+from sem_engine.model.endogeneity import occurs_in
+from sem_engine.model.lines import Equation, Restriction
+from sem_engine.model.model import Model
+from sem_engine.model.terms import CONSTANT, Coefficient, Term
+
+
+def edited(model: Model, **changes: Any) -> Model:
+    """Like `dataclasses.replace`, but declarations about things that have left the model leave with them."""
+    parts = {field.name: getattr(model, field.name) for field in fields(model) if field.init} | changes
+    present = {(e.label, shifted(term.expr)) for e in parts["equations"] for term in e.terms}
+    labels = {equation.label for equation in parts["equations"]}
+    used = [term for equation in parts["equations"] for term in (equation.left, *equation.regressors)]
+    used += [term for item in parts["identities"] for term in (item.left, *(term for _, term in item.right))]
+    groups = (tuple(label for label in group if label in labels) for group in parts["uncorrelated"])
+    parts["uncorrelated"] = tuple(group for group in groups if len(group) > 1)
+    parts["endogenous"] = tuple(term for term in parts["endogenous"] if occurs_in(term, used))
+    parts["restrictions"] = tuple(
+        restriction
+        for restriction in parts["restrictions"]
+        if all((c.equation, shifted(c.term.expr)) in present for _, c in restriction.weights)
+    )
+    return Model(**parts)
+
+
+def with_equation(model: Model, label: str, **changes: Any) -> Model:
+    """Change the left side, regressors or constant of one equation."""
+    old = model.equation(label)
+    return edited(model, equations=tuple(replace(e, **changes) if e is old else e for e in model.equations))
+
+
+def toggled(model: Model, label: str, term: Term) -> Model:
+    """Put a term into an equation, or take it out."""
+    equation = model.equation(label)
+    if term == CONSTANT:
+        return with_equation(model, label, constant=not equation.constant)
+    without = tuple(other for other in equation.regressors if other != term)
+    return with_equation(
+        model, label, regressors=without if term in equation.regressors else (*without, term)
+    )
+
+
+def unused_label(model: Model, stem: str) -> str:
+    return next(label for n in count(1) if (label := stem if n == 1 else f"{stem}_{n}") not in model.labels)
+
+
+def renamed(model: Model, old: str, new: str) -> Model:
+    new = " ".join(new.split())
+    if not new:
+        raise ModelError("An equation needs a name. Type one.")
+
+    def label(name: str) -> str:
+        return new if name == old else name
+
+    return edited(
+        model,
+        equations=tuple(replace(equation, label=label(equation.label)) for equation in model.equations),
+        restrictions=mapped(model.restrictions, lambda c: Coefficient(label(c.equation), c.term)),
+        uncorrelated=tuple(tuple(map(label, group)) for group in model.uncorrelated),
+    )
+
+
+def mapped(
+    restrictions: Iterable[Restriction], change: Callable[[Coefficient], Coefficient]
+) -> tuple[Restriction, ...]:
+    return tuple(
+        replace(restriction, weights=tuple((weight, change(c)) for weight, c in restriction.weights))
+        for restriction in restrictions
+    )
+
+
+def renormalised(model: Model, label: str, term: Term) -> Model:
+    """The same economics, with an endogenous regressor moved to the left side of its equation."""
+    equation: Equation = model.equation(label)
+    if any(c.equation == label for restriction in model.restrictions for _, c in restriction.weights):
+        raise ModelError(
+            f"A restriction names a coefficient of {label}. Remove it before swapping the left side."
+        )
+    regressors = tuple(equation.left if other == term else other for other in equation.regressors)
+    swapped = replace(equation, left=term, regressors=regressors)
+    return edited(
+        model,
+        equations=tuple(swapped if other is equation else other for other in model.equations),
+        endogenous=tuple(dict.fromkeys((*model.endogenous, *model.structure.endogenous))),
+    )

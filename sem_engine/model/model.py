@@ -1,0 +1,145 @@
+"""The immutable `Model`, which the text and the dropdowns are two views of."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+
+from sem_engine.errors import ModelError, suggestion
+from sem_engine.model.algebra import constant_value, linear_form, shifted
+from sem_engine.model.limits import MAX_COEFFICIENTS, MAX_EQUATIONS, MAX_RESTRICTIONS
+from sem_engine.model.lines import Equation, Identity, Restriction
+from sem_engine.model.restrictions import Constraints, reduce_restrictions
+from sem_engine.model.structure import Structure, derive_structure
+from sem_engine.model.terms import CONSTANT, Coefficient, Term, columns_in, quote
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A system of equations. Make one with `parse_model`; `str(model)` gives its text back."""
+
+    equations: tuple[Equation, ...]
+    identities: tuple[Identity, ...] = ()
+    endogenous: tuple[Term, ...] = ()  # as declared, besides the left sides
+    instruments: tuple[Term, ...] = ()  # as declared, from outside the equations
+    restrictions: tuple[Restriction, ...] = ()
+    uncorrelated: tuple[tuple[str, ...], ...] = ()
+    time: str | None = None
+    comments: tuple[str, ...] = field(default=(), compare=False)
+    structure: Structure = field(init=False, compare=False)
+    constraints: Constraints = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        self._check_size()
+        self._check_terms()
+        self._check_labels()
+        structure = derive_structure(self.equations, self.identities, self.endogenous, self.instruments)
+        object.__setattr__(self, "structure", structure)
+        rows = [{self.position(c): weight for weight, c in item.weights} for item in self.restrictions]
+        sizes = [len(equation.terms) for equation in self.equations]
+        object.__setattr__(self, "constraints", reduce_restrictions(self.restrictions, rows, sizes))
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(equation.label for equation in self.equations)
+
+    @cached_property
+    def coefficients(self) -> tuple[tuple[str, str], ...]:
+        """(equation, term) for every coefficient, in the order of the results."""
+        return tuple((equation.label, term.text) for equation in self.equations for term in equation.terms)
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The data columns that the model's variables are computed from."""
+        found = (column.name for term in self.structure.variables for column in columns_in(term.expr))
+        return tuple(dict.fromkeys(found))
+
+    @cached_property
+    def longest_lag(self) -> int:
+        dated = (column for term in self.structure.variables for column in columns_in(shifted(term.expr)))
+        return max((column.lag for column in dated), default=0)
+
+    @cached_property
+    def zero_covariances(self) -> tuple[tuple[int, int], ...]:
+        """Pairs i < j of equations whose errors are uncorrelated."""
+        groups = (sorted(self.labels.index(label) for label in group) for group in self.uncorrelated)
+        return tuple(sorted({pair for group in groups for pair in combinations(group, 2)}))
+
+    def equation(self, label: str) -> Equation:
+        if label not in self.labels:
+            raise ModelError(f"No equation is labelled {label}. {suggestion(str(label), self.labels)}")
+        return self.equations[self.labels.index(label)]
+
+    def position(self, coefficient: Coefficient) -> int:
+        """Where a coefficient stands in `coefficients`."""
+        equation = self.equation(coefficient.equation)
+        for term in equation.terms:
+            if shifted(term.expr) == shifted(coefficient.term.expr):
+                return self.coefficients.index((equation.label, term.text))
+        raise ModelError(
+            f"The equation {equation.label} has no term {coefficient.term}. "
+            + suggestion(coefficient.term.text, map(str, equation.terms))
+        )
+
+    @cached_property
+    def _text(self) -> str:
+        lines = [*self.comments, *map(str, self.equations), *map(str, self.identities)]
+        for keyword, terms in (("endogenous", self.endogenous), ("instruments", self.instruments)):
+            if terms:
+                lines.append(f"{keyword}: {', '.join(map(str, terms))}")
+        lines += [f"restrict: {restriction}" for restriction in self.restrictions]
+        lines += [f"uncorrelated: {', '.join(map(quote, group))}" for group in self.uncorrelated]
+        if self.time is not None:
+            lines.append(f"time: {quote(self.time)}")
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"parse_model({self._text!r})"
+
+    def _check_size(self) -> None:
+        if not self.equations:
+            raise ModelError("The model has no equation to estimate. Add one, such as q ~ p + income.")
+        for what, size, limit in (
+            ("equations and identities", len(self.equations) + len(self.identities), MAX_EQUATIONS),
+            ("coefficients", len(self.coefficients), MAX_COEFFICIENTS),
+            ("restrictions", len(self.restrictions), MAX_RESTRICTIONS),
+        ):
+            if size > limit:
+                raise ModelError(f"The model has {size:,} {what}; the limit is {limit}. Remove some.")
+
+    def _check_terms(self) -> None:
+        for equation in self.equations:
+            where = f"the equation {equation.label}"
+            if not equation.terms:
+                raise ModelError(f"Nothing is left to estimate in {where}. Add a regressor or the constant.")
+            _check_line(where, equation.left, equation.regressors)
+            for term, times in Counter(equation.regressors).items():
+                if times > 1:
+                    raise ModelError(f"{term} appears twice in {where}. Remove one.")
+        for identity in self.identities:
+            right = tuple(term for _, term in identity.right if term != CONSTANT)
+            _check_line(f"the identity for {identity.left}", identity.left, right)
+        for term in (*self.endogenous, *self.instruments):
+            _check_line("the lists of endogenous variables and instruments", term, ())
+
+    def _check_labels(self) -> None:
+        for label, times in Counter(self.labels).items():
+            if times > 1:
+                raise ModelError(f"Two equations are labelled {label}. Give each its own label.")
+        for group in self.uncorrelated:
+            for label in group:
+                self.equation(label)
+            if len(group) < 2 or len(set(group)) < len(group):
+                raise ModelError("uncorrelated: needs two or more different equations, each named once.")
+
+
+def _check_line(where: str, left: Term, right: tuple[Term, ...]) -> None:
+    forms = [linear_form(term.expr) for term in (left, *right)]
+    for term, form in zip((left, *right), forms, strict=True):
+        if constant_value(form) is not None:
+            raise ModelError(f"{term} in {where} is only a number. Use a column there, or remove it.")
+    if forms[0] in forms[1:]:
+        raise ModelError(f"{left} is on both sides of {where}. Remove it from the right, or use its lag.")
