@@ -1,0 +1,70 @@
+"""Turn one column of a DataFrame into numbers, or into categories."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.arrays import Array
+from sem_engine.errors import DataError
+
+_YES = {"yes", "y", "true", "t"}
+_NO = {"no", "n", "false", "f"}
+_BLANK = {"", "na", "n/a", "nan", "."}
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column's values, NaN where blank. With `levels`, each value is the position of a level."""
+
+    values: Array
+    levels: tuple[str, ...] = ()
+
+
+def read_cells(name: str, column: pd.Series) -> Cells:
+    kind = column.dtype.kind
+    if kind in "fiub":
+        if isinstance(column.dtype, np.dtype):
+            return Cells(column.to_numpy(dtype=float))
+        return Cells(column.to_numpy(dtype=float, na_value=np.nan))
+    if kind in "Mmc" or isinstance(column.dtype, pd.PeriodDtype):
+        raise DataError(
+            f"{name} holds dates or other values that are not plain numbers. "
+            "Use it as the time column, or add a numeric trend."
+        )
+    codes, distinct = pd.factorize(column.astype("string").str.strip())
+    words = [str(word) for word in distinct]
+    blank = [word.casefold() in _BLANK for word in words]
+    filled = [word for word, is_blank in zip(words, blank, strict=True) if not is_blank]
+    levels: tuple[str, ...] = ()
+    if {word.casefold() for word in filled} <= _YES | _NO:
+        numbers = np.array([float(word.casefold() in _YES) for word in words])
+    else:
+        numbers = pd.to_numeric(pd.Series(words), errors="coerce").to_numpy(dtype=float)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            levels = tuple(word for c in column.cat.categories if (word := str(c).strip()) in filled)
+        elif not _is_numeric(name, column, codes, numbers, np.array(blank)):
+            levels = tuple(sorted(filled, key=lambda word: (word.casefold(), word)))
+        if levels:
+            position = {level: index for index, level in enumerate(levels)}
+            numbers = np.array([position.get(word, np.nan) for word in words], dtype=float)
+    return Cells(np.append(np.where(blank, np.nan, numbers), np.nan)[codes], levels)
+
+
+def row_name(index: pd.Index, position: int) -> str:
+    """Data rows count from 1, and keep their numbers when others are filtered out."""
+    label = index[position]
+    return f"row {label + 1}" if index.dtype.kind in "iu" and index.name is None else str(label)
+
+
+def _is_numeric(name: str, column: pd.Series, codes: np.ndarray, numbers: Array, blank: np.ndarray) -> bool:
+    """Whether text cells are all numbers. A few words among numbers are a mistake, never categories."""
+    is_word = np.append(np.isnan(numbers) & ~blank, False)[codes]
+    is_number = np.append(~np.isnan(numbers), False)[codes]
+    if is_word.any() and is_number.sum() > is_word.sum():
+        first = int(is_word.argmax())
+        raise DataError(
+            f"{name} holds numbers, but {row_name(column.index, first)} has “{str(column.iloc[first])[:40]}”. "
+            "Correct that cell or leave it blank."
+        )
+    return not is_word.any()

@@ -1,0 +1,145 @@
+"""Long data, with one row per group and period, as a system with one equation per group."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.data.columns import Columns
+from sem_engine.data.sample import Data, as_frame
+from sem_engine.errors import DataError, ModelError, counted, suggestion
+from sem_engine.identification.verdicts import as_model
+from sem_engine.model.editing import mapped
+from sem_engine.model.limits import MAX_EQUATIONS
+from sem_engine.model.lines import Equation, Identity, Restriction
+from sem_engine.model.model import Model
+from sem_engine.model.terms import Binary, Call, Coefficient, Column, Expr, Lag, Term, columns_in
+
+
+def by_group(model: Model | str, data: Data, group: str) -> tuple[Model, pd.DataFrame]:
+    """The model repeated for each value of `group`, and the data with one row per period.
+
+    The model's `time:` line matches the groups' rows. A column that differs between groups becomes one
+    column for each, such as invest_Chrysler.
+    """
+    model, frame = as_model(model), as_frame(data).rename(columns=str)
+    if model.time is None:
+        raise ModelError("Name the time column first (time: year): it matches the rows of different groups.")
+    if group not in frame or group == model.time:
+        others = [name for name in frame.columns if name != model.time]
+        raise DataError(f"{group} cannot name the groups. {suggestion(str(group), others)}")
+    columns = Columns(model, frame)
+    for name in model.columns:
+        columns.cells(name)
+    frame = frame.dropna(subset=[group, model.time])
+    keys = frame[group].map(lambda value: " ".join(str(value).removesuffix(".0").split()))
+    names = list(keys.unique())
+    limit = MAX_EQUATIONS // (len(model.equations) + len(model.identities))
+    if not 1 < len(names) <= limit:
+        raise DataError(
+            f"{group} has {counted(len(names), 'group')}. It needs from 2 to {limit}: filter the rows."
+        )
+    repeated = pd.MultiIndex.from_arrays([keys, frame[model.time]]).duplicated()
+    if repeated.any():
+        first = int(repeated.argmax())
+        raise DataError(
+            f"{keys.iloc[first]} has two rows for {frame[model.time].iloc[first]}. Keep one row per group and period."
+        )
+    values = frame.drop(columns=group).set_index(model.time)
+    common = [name for name in values.columns if (values[name].groupby(level=0).nunique() <= 1).all()]
+    parts = [values[common].groupby(level=0, sort=False).first()]
+    parts += [
+        values.loc[np.asarray(keys == name)].drop(columns=common).add_suffix(f"_{name}") for name in names
+    ]
+    wide = pd.concat(parts, axis=1).reset_index()
+    return _repeated(model, names, {model.time, *common}), wide
+
+
+def pooling(model: Model) -> str:
+    """The hypothesis that the groups of a `by_group` model share their coefficients, for `wald`."""
+    return "\n".join(map(str, pooling_restrictions(model)))
+
+
+def pooled(model: Model) -> Model:
+    """A `by_group` model with the groups' coefficients restricted to be equal."""
+    return replace(
+        model, restrictions=tuple(dict.fromkeys((*model.restrictions, *pooling_restrictions(model))))
+    )
+
+
+def pooling_restrictions(model: Model) -> list[Restriction]:
+    """Each equation's coefficients equal those of the first equation with the same terms but for the group."""
+    first: dict[tuple[str, ...], Equation] = {}
+    restrictions = []
+    for equation in model.equations:
+        leader = first.setdefault(_shape(equation), equation)
+        if leader is not equation:
+            for own, other in zip(equation.terms, leader.terms, strict=True):
+                pair = Coefficient(equation.label, own), Coefficient(leader.label, other)
+                restrictions.append(Restriction(((Fraction(1), pair[0]), (Fraction(-1), pair[1]))))
+    if not restrictions:
+        raise ModelError(
+            "No two equations have the same form, so there is nothing to pool. Use by_group first."
+        )
+    return restrictions
+
+
+def _shape(equation: Equation) -> tuple[str, ...]:
+    """The equation's terms without the group's name, which ends both its label and its own columns."""
+    lefts = [column.name for column in columns_in(equation.left.expr)]
+    endings = (f"_{equation.label}"[start:] for start in range(len(equation.label) + 1))
+    suffix = next((end for end in endings if end[0] == "_" and lefts[0].endswith(end)), "")
+    return tuple(
+        _renamed(term, lambda name: name.removesuffix(suffix)).text
+        for term in (equation.left, *equation.terms)
+    )
+
+
+def _repeated(model: Model, groups: list[str], common: set[str]) -> Model:
+    copies = [_for_group(model, group, common) for group in groups]
+    merged: dict[str, Any] = {
+        name: tuple(dict.fromkeys(item for copy in copies for item in copy[name])) for name in copies[0]
+    }
+    return replace(model, **merged)
+
+
+def _for_group(model: Model, group: str, common: set[str]) -> dict[str, list]:
+    def own(term: Term) -> Term:
+        return _renamed(term, lambda name: name if name in common else f"{name}_{group}")
+
+    def label(name: str) -> str:
+        return group if len(model.equations) == 1 else f"{name}_{group}"
+
+    return {
+        "equations": [
+            Equation(label(e.label), own(e.left), tuple(map(own, e.regressors)), e.constant)
+            for e in model.equations
+        ],
+        "identities": [
+            Identity(own(i.left), tuple((w, own(term)) for w, term in i.right)) for i in model.identities
+        ],
+        "endogenous": list(map(own, model.endogenous)),
+        "instruments": list(map(own, model.instruments)),
+        "restrictions": list(
+            mapped(model.restrictions, lambda c: Coefficient(label(c.equation), own(c.term)))
+        ),
+        "uncorrelated": [tuple(map(label, pair)) for pair in model.uncorrelated],
+    }
+
+
+def _renamed(term: Term, rename: Callable[[str], str]) -> Term:
+    def visit(expr: Expr) -> Expr:
+        if isinstance(expr, Column):
+            return replace(expr, name=rename(expr.name))
+        if isinstance(expr, Call | Lag):
+            return replace(expr, argument=visit(expr.argument))
+        return (
+            replace(expr, left=visit(expr.left), right=visit(expr.right))
+            if isinstance(expr, Binary)
+            else expr
+        )
+
+    return Term.of(visit(term.expr))

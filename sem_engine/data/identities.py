@@ -1,0 +1,62 @@
+"""Check that the data obey the model's identities, allowing for the rounding of published figures."""
+
+import numpy as np
+
+from sem_engine.arrays import Array, Indices
+from sem_engine.data.columns import Columns
+from sem_engine.errors import counted, listed
+from sem_engine.model.algebra import linear_form
+from sem_engine.model.model import Model
+from sem_engine.model.terms import ONE, Column
+from sem_engine.report.numbers import number
+
+_SINGLE_PRECISION = 3e-7  # Stata and spreadsheets often store no more
+_TRANSFORMED = 1e-3  # the rounding behind a log or a ratio cannot be read from its digits
+
+
+def identity_warnings(model: Model, columns: Columns, positions: Indices) -> list[str]:
+    warnings = []
+    for identity in model.identities:
+        weighted = [(1.0, identity.left), *((-float(weight), term) for weight, term in identity.right)]
+        parts = [
+            (weight * float(inner), atom, columns.evaluate(atom)[positions])
+            for weight, term in weighted
+            for atom, inner in linear_form(term.expr).items()
+        ]
+        gap = np.abs(np.sum([weight * values for weight, _, values in parts], axis=0))
+        allowed = np.sum([np.abs(weight * values) for weight, _, values in parts], axis=0) * _SINGLE_PRECISION
+        if (gap <= allowed).all():
+            continue
+        for weight, atom, values in parts:
+            if atom != ONE:
+                error = _rounding(values) if isinstance(atom, Column) else _TRANSFORMED * np.abs(values)
+                allowed += abs(weight) * error
+        broken = np.flatnonzero(gap > allowed)
+        if len(broken):
+            worst = broken[np.argsort(-gap[broken], kind="stable")[:5]]
+            where = listed(columns.row_name(row) for row in positions[np.sort(worst)])
+            if len(broken) > len(worst):
+                where = f"{counted(len(broken), 'row')}, most of all {where}"
+            warnings.append(
+                f"Warning: the identity {identity} does not hold in {where} (off by up to "
+                f"{number(gap[broken].max(), 3)}). Check the data and the identity: FIML takes it as exact."
+            )
+    return warnings
+
+
+def _rounding(values: Array) -> Array:
+    """Half a unit of the last digit, whether the column was rounded to decimals or to significant figures."""
+    size = np.abs(values)
+    if not size.any():
+        return size
+    top = np.floor(np.log10(size.max()))
+    leading = np.floor(np.log10(np.where(size > 0, size, size[size > 0].min())))
+    return np.maximum(_last_digit(size, np.full(len(size), top)), _last_digit(size, leading)) / 2
+
+
+def _last_digit(size: Array, leading: Array) -> Array:
+    for digits in range(2, 8):
+        unit = 10.0 ** (leading - digits + 1)
+        if np.allclose(size / unit, np.round(size / unit), rtol=_SINGLE_PRECISION, atol=0):
+            return unit
+    return np.zeros(len(size))

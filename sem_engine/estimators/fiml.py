@@ -1,0 +1,66 @@
+"""Full-information maximum likelihood: Newton's method on the likelihood, from the 3SLS estimates."""
+
+import numpy as np
+
+from sem_engine.arrays import Array, Mask, smallest_eigenvalue
+from sem_engine.estimators.fiml_covariance import fiml_covariance
+from sem_engine.estimators.gls import gls_theta
+from sem_engine.estimators.kclass import k_class_theta, liml_kappa
+from sem_engine.estimators.likelihood import Likelihood
+from sem_engine.estimators.newton import ITERATIONS, Ascent, better_of, maximise
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.sandwich import corrected
+from sem_engine.estimators.solution import Options, Solution
+
+_EASY_CLIMB = 7  # iterations; a longer climb suggests a likelihood with more than one peak
+
+
+def fiml(problem: Problem, options: Options) -> Solution:
+    likelihood = Likelihood(problem)
+    limit = options.max_iterations or ITERATIONS
+    start = three_stage_start(problem)
+    ascent = maximise(problem, likelihood, start, np.arange(problem.batch), limit)
+    doubtful = _doubtful(problem, ascent, start)
+    if doubtful.any():
+        for other in other_starts(problem):
+            ascent = better_of(ascent, maximise(problem, likelihood, other, np.flatnonzero(doubtful), limit))
+    theta = np.where(np.isfinite(ascent.value)[:, None], ascent.theta(problem), np.nan)
+    with np.errstate(all="ignore"):
+        covariance = fiml_covariance(likelihood, theta, options.cov)
+    return Solution(
+        theta,
+        corrected(problem, covariance, options.small_sample),
+        loglik=likelihood.loglik(ascent.value),
+        converged=ascent.converged,
+        iterations=ascent.iterations,
+        climb=tuple(map(likelihood.loglik, ascent.path)),
+    )
+
+
+def three_stage_start(problem: Problem) -> Array:
+    """3SLS; NaN where it does not exist because only zero covariances identify the model."""
+    return gls_theta(problem, problem.projected, problem.sigma(k_class_theta(problem, 1.0)[0]))[0]
+
+
+def other_starts(problem: Problem) -> list[Array]:
+    """LIML, which no choice of left sides affects, with OLS for equations that lack instruments; and OLS."""
+    kappa = (
+        liml_kappa(problem) if problem.design.links is None else np.ones((problem.batch, problem.equations))
+    )
+    for i, members in enumerate(problem.members):
+        if len(members) > 1:
+            own = problem.projected[:, members[:-1, None], members[:-1]]
+            kappa[~(smallest_eigenvalue(own) > 1e-12), i] = 0
+    return [k_class_theta(problem, kappa)[0], k_class_theta(problem, 0.0)[0]]
+
+
+def _doubtful(problem: Problem, ascent: Ascent, start: Array) -> Mask:
+    """Where another starting point might reach a higher peak.
+
+    The likelihood is −∞ where det Γ = 0, and that wall can separate peaks. It is within reach when the
+    instruments are weak, which shows as a slow climb or a long way from the start.
+    """
+    with np.errstate(all="ignore"):
+        distance = np.abs(ascent.theta(problem) - start).max(axis=1, initial=0)
+    doubtful = ~ascent.converged | (ascent.iterations > _EASY_CLIMB) | ~(distance < 1)
+    return doubtful | ~problem.design.correlated.all()

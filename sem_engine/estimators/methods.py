@@ -1,0 +1,74 @@
+"""The table of estimators. To add one, write its function and give it a row here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import isfinite
+from numbers import Integral, Real
+
+from sem_engine.errors import EstimationError, listed
+from sem_engine.estimators import gls, gmm, kclass
+from sem_engine.estimators.distance import minimum_distance
+from sem_engine.estimators.fiml import fiml
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options, Solution
+
+COVARIANCES = ("classical", "robust", "hessian", "bhhh")
+
+
+@dataclass(frozen=True)
+class Method:
+    key: str
+    title: str
+    name: str
+    solve: Callable[[Problem, Options], Solution]
+    system: bool = False  # estimates all equations together
+    instrumented: bool = True
+    honours_links: bool = True  # restrictions across equations
+
+
+METHODS = {
+    method.key: method
+    for method in (
+        Method("ols", "OLS", "Ordinary least squares", kclass.ols, instrumented=False),
+        # Solving back from the reduced form of an exactly identified equation is the same algebra as 2SLS.
+        Method("ils", "ILS", "Indirect least squares", kclass.two_stage, honours_links=False),
+        Method("2sls", "2SLS", "Two-stage least squares", kclass.two_stage),
+        Method("liml", "LIML", "Limited-information maximum likelihood", kclass.liml, honours_links=False),
+        Method("fuller", "Fuller", "Fuller's modified LIML", kclass.fuller, honours_links=False),
+        Method("kclass", "k-class", "k-class with a chosen κ", kclass.given_kappa),
+        Method("gmm", "GMM", "Two-step GMM, equation by equation", gmm.gmm),
+        Method("sur", "SUR", "Seemingly unrelated regressions", gls.sur, system=True, instrumented=False),
+        Method("isur", "Iterated SUR", "Iterated SUR", gls.iterated_sur, system=True, instrumented=False),
+        Method("3sls", "3SLS", "Three-stage least squares", gls.three_stage, system=True),
+        Method("i3sls", "Iterated 3SLS", "Iterated 3SLS", gls.iterated_three_stage, system=True),
+        Method("system_gmm", "System GMM", "Two-step GMM for the system", gmm.system_gmm, system=True),
+        Method(
+            "md", "Min. distance", "Minimum distance from the reduced form", minimum_distance, system=True
+        ),
+        Method("fiml", "FIML", "Full-information maximum likelihood", fiml, system=True),
+    )
+}
+FIVE = ("ols", "2sls", "liml", "3sls", "fiml")
+
+
+def method_named(key: str) -> Method:
+    folded = str(key).strip().lower()
+    if folded not in METHODS:
+        raise EstimationError(f"There is no method {key}. Choose from {listed(METHODS, 20, 'or')}.")
+    return METHODS[folded]
+
+
+def checked_options(options: Options) -> Options:
+    if options.cov not in COVARIANCES:
+        raise EstimationError(
+            f"There is no covariance {options.cov}. Choose {listed(COVARIANCES, word='or')}."
+        )
+    for name, value in (("kappa", 0 if options.kappa is None else options.kappa), ("fuller", options.fuller)):
+        if not isinstance(value, Real) or not isfinite(value) or abs(float(value)) > 1e6:
+            raise EstimationError(f"{name} must be a number of moderate size, such as 1.")
+    if options.fuller < 0:
+        raise EstimationError("fuller must not be negative. The usual choices are 1 and 4.")
+    limit = options.max_iterations
+    if limit is not None and not (isinstance(limit, Integral) and limit > 0):
+        raise EstimationError("max_iterations must be a whole number above zero.")
+    return options

@@ -1,0 +1,152 @@
+"""Safeguarded Newton ascent for criteria that do not depend on how each equation is normalised.
+
+A point gives every column of W a weight, the left sides included. Each step holds an equation's largest
+weight fixed, not necessarily that of its left side. A coefficient can therefore pass through infinity,
+which an optimum with weak instruments often requires.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sem_engine.arrays import Array, Indices, Mask, outer, positive_inverse, times
+from sem_engine.estimators.problem import Problem
+
+ITERATIONS = 200
+_TOLERANCE = 1e-10  # on g′H⁻¹g, the squared distance to the top in standard errors; one more step follows
+_HALVINGS = 40
+_LONGEST_STEP = 1.0  # relative to the largest weight
+
+
+class Local(NamedTuple):
+    """A criterion per observation, near a point."""
+
+    value: Array
+    gradient: Array
+    curvature: Array  # minus the Hessian
+
+
+Criterion = Callable[[Indices, Array], Local]  # (members of the batch, their weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Ascent:
+    weights: Array
+    value: Array
+    converged: Mask
+    iterations: Indices
+    path: list[Array]  # the values after each iteration
+
+    def theta(self, problem: Problem) -> Array:
+        """Normalise each equation on its left side again."""
+        with np.errstate(all="ignore"):
+            return -self.weights[:, : problem.size] / self.weights[:, problem.size + problem.owner]
+
+
+def maximise(problem: Problem, criterion: Criterion, start: Array, members: Indices, limit: int) -> Ascent:
+    """Climb from θ = `start` in the given members of the batch. The others keep a value of NaN."""
+    weights, value = problem.weights(start), np.full(problem.batch, np.nan)
+    converged, iterations = np.zeros(problem.batch, dtype=bool), np.zeros(problem.batch, dtype=np.intp)
+    projector = _link_projector(problem)
+    with np.errstate(all="ignore"):
+        local = criterion(members, weights[members])
+        value[members] = local.value
+        path = [value.copy()]
+        going = np.isfinite(local.value)
+        for iteration in range(limit + 1):
+            members, local = members[going], _rows(local, going)
+            if not len(members):
+                break
+            step, concave = _step(
+                problem, weights[members], local, None if projector is None else projector[members]
+            )
+            gain = (step * local.gradient).sum(axis=1)
+            done = concave & (problem.nobs * gain < _TOLERANCE)
+            converged[members[done]] = True
+            weights[members[done]] += step[done]
+            value[members[done]] += gain[done] / 2
+            going = ~done & np.isfinite(gain)
+            if iteration == limit or not going.any():
+                break
+            members = members[going]
+            weights[members], local, going = _search(
+                criterion, members, weights[members], step[going], local.value[going]
+            )
+            value[members[going]] = local.value[going]
+            iterations[members[going]] += 1
+            path.append(value.copy())
+    return Ascent(weights, value, converged, iterations, path)
+
+
+def better_of(first: Ascent, second: Ascent) -> Ascent:
+    """For each sample, the second ascent if it ended higher, or converged as high where the first did not."""
+    margin = np.where(second.converged & ~first.converged, -1e-9, 1e-9)
+    wins = np.isfinite(second.value) & ~(first.value + margin >= second.value)
+    longest = max(len(first.path), len(second.path))
+    paths = ([*ascent.path, *ascent.path[-1:] * (longest - len(ascent.path))] for ascent in (second, first))
+    return Ascent(
+        np.where(wins[:, None], second.weights, first.weights),
+        np.where(wins, second.value, first.value),
+        np.where(wins, second.converged, first.converged),
+        np.where(wins, second.iterations, first.iterations),
+        [np.where(wins, new, old) for new, old in zip(*paths, strict=True)],
+    )
+
+
+def _rows(local: Local, chosen: Mask) -> Local:
+    return local if chosen.all() else Local(*(part[chosen] for part in local))
+
+
+def _step(problem: Problem, weights: Array, local: Local, projector: Array | None) -> tuple[Array, Mask]:
+    """The Newton step, and whether the criterion is concave. Where it is not, the step still goes uphill."""
+    movable = np.ones(weights.shape)
+    for members, linked in zip(problem.members, problem.design.linked, strict=True):
+        held = members[-1] if linked else members[np.abs(weights[:, members]).argmax(axis=1)]
+        movable[np.arange(len(weights)), held] = 0
+    identity = np.eye(weights.shape[1])
+    if projector is None:
+        gradient = local.gradient * movable
+        curvature = local.curvature * outer(movable) + identity * (1 - movable)[:, None]
+    else:
+        allowed = projector * outer(movable)
+        gradient = times(allowed, local.gradient)
+        curvature = allowed @ local.curvature @ allowed + identity - allowed
+    inverse, log_det = positive_inverse(curvature)
+    concave = np.isfinite(log_det)
+    step = times(inverse, gradient)
+    bent = ~concave & np.isfinite(curvature).all(axis=(1, 2))
+    if bent.any():
+        values, vectors = np.linalg.eigh(curvature[bent])
+        step[bent] = times(vectors, times(vectors.mT, gradient[bent]) / np.maximum(np.abs(values), 1e-10))
+    return (step if projector is None else times(allowed, step)), concave
+
+
+def _search(
+    criterion: Criterion, members: Indices, weights: Array, step: Array, floor: Array
+) -> tuple[Array, Local, Mask]:
+    """Halve each step until the criterion does not fall. Returns the new points and which ones moved."""
+    reach = np.abs(step).max(axis=1) / np.abs(weights).max(axis=1)
+    step = step * np.minimum(1, _LONGEST_STEP / reach)[:, None]
+    floor = floor - 1e-13 * (1 + np.abs(floor))
+    local = criterion(members, weights + step)
+    for _ in range(_HALVINGS):
+        worse = ~(local.value >= floor)
+        if not worse.any():
+            break
+        step[worse] /= 2
+        for part, new in zip(local, criterion(members[worse], weights[worse] + step[worse]), strict=True):
+            part[worse] = new
+    moved = local.value >= floor
+    return weights + step * moved[:, None], local, moved
+
+
+def _link_projector(problem: Problem) -> Array | None:
+    """Projects a step on the directions that the restrictions across equations allow."""
+    if problem.design.links is None:
+        return None
+    basis = np.linalg.qr(problem.link_directions)[0]
+    projector = np.tile(np.eye(len(problem.column_owner)), (problem.batch, 1, 1))
+    projector[:, : problem.size, : problem.size] = basis @ basis.mT
+    return projector

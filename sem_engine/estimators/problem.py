@@ -1,0 +1,153 @@
+"""The equations yᵢ = Zᵢθᵢ + εᵢ, in coordinates that keep every estimator accurate.
+
+Each equation is rewritten so that its regressors Zᵢ are orthonormal and yᵢ is its OLS residual scaled to
+length one. Estimators are equivariant, so the textbook formulas hold unchanged, and `coefficients` turns
+θ back into the user's units. Nothing that follows depends on units or on how collinear the regressors are.
+
+With W = [Z₁ … Z_M, y₁ … y_M], an estimator with classical errors needs only two small matrices:
+`total` = W′W and `projected` = W′PW, where P projects on the instruments.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from sem_engine.arrays import Array, diagonal, general_inverse, outer, positive_inverse, times
+from sem_engine.errors import EstimationError
+from sem_engine.estimators.design import Design
+from sem_engine.estimators.moments import BLOCK_ROWS, Moments
+
+
+class Problem:
+    def __init__(self, design: Design, moments: Moments) -> None:
+        self.design, self.moments = design, moments
+        self.nobs, self.owner = moments.nobs, design.owner
+        self.batch, self.size, self.equations = len(moments.root), len(design.owner), len(design.labels)
+        self.column_owner = np.concatenate([design.owner, np.arange(self.equations)])  # for all of W
+        self.members = [np.flatnonzero(self.column_owner == i) for i in range(self.equations)]
+        width = len(self.column_owner)
+        self.columns = np.empty((*moments.root.shape[:2], width))  # W, in the coordinates of `root`
+        self.triangle = np.zeros((self.batch, width, width))  # the user's columns are W @ triangle
+        for block, members in zip(design.blocks, self.members, strict=True):
+            basis, triangle = np.linalg.qr(moments.root @ block)
+            self.columns[:, :, members] = basis
+            self.triangle[:, members[:, None], members] = triangle
+        self.scale = diagonal(self.triangle)[:, self.size :].copy()  # (B, M): yᵢ's length in the user's units
+
+    @cached_property
+    def on_instruments(self) -> Array:
+        """(B, L, p + M): W in an orthonormal basis of the instruments."""
+        return self.columns[:, : len(self.moments.instruments)]
+
+    @cached_property
+    def total(self) -> Array:
+        return self.columns.mT @ self.columns
+
+    @cached_property
+    def projected(self) -> Array:
+        return self.on_instruments.mT @ self.on_instruments
+
+    def weights(self, theta: Array) -> Array:
+        """(B, p + M): the residual of each equation, yᵢ − Zᵢθᵢ, as weights on the columns of W."""
+        return np.concatenate([-theta, np.ones((len(theta), self.equations))], axis=1)
+
+    def by_equation(self, weights: Array) -> Array:
+        """(B, p + M, M): the matrix A for which WA holds the residuals."""
+        return weights[:, :, None] * self._membership
+
+    def sigma(self, theta: Array, small_sample: bool = False) -> Array:
+        """Σ̂ = E′E / T, or over the geometric mean of T − kᵢ and T − kⱼ."""
+        residuals = self.columns @ self.by_equation(self.weights(theta))
+        return residuals.mT @ residuals / outer(np.sqrt(self.divisors(small_sample)))
+
+    def divisors(self, small_sample: bool) -> Array:
+        return self.nobs - self.design.sizes * float(small_sample)
+
+    def restricted_inverse(self, matrix: Array) -> Array:
+        """The inverse of a (p, p) matrix within the directions that the restrictions leave open."""
+        if self.design.links is None:
+            return positive_inverse(matrix)[0]
+        # Equations may carry very different weights, so the directions are orthonormalised on that scale.
+        scale = np.sqrt(np.abs(diagonal(matrix)) @ self._same_equation)[:, :, None]
+        with np.errstate(all="ignore"):
+            basis = np.linalg.qr(scale * self.link_directions)[0] / scale
+        return basis @ positive_inverse(basis.mT @ matrix @ basis)[0] @ basis.mT
+
+    def solve(self, matrix: Array, vector: Array) -> tuple[Array, Array]:
+        """Solve the normal equations `matrix θ = vector` under the restrictions. Returns θ and the inverse."""
+        inverse = self.restricted_inverse(matrix)
+        if self.design.links is None:
+            return times(inverse, vector), inverse
+        theta = self.theta_of(self.design.links[0])
+        for _ in range(2):  # the first point can be far away; a second step removes its rounding error
+            theta = theta + times(inverse, vector - times(matrix, theta))
+        return theta, inverse
+
+    @cached_property
+    def link_directions(self) -> Array:
+        assert self.design.links is not None
+        p = self.size
+        return self.triangle[:, :p, :p] @ self.design.links[1] / self._safe_scale[:, self.owner, None]
+
+    def theta_of(self, free: Array) -> Array:
+        """θ for given values of the free coefficients, in the user's units."""
+        p = self.size
+        return (times(self.triangle[:, :p, :p], free) - self._ols_fit) / self._safe_scale[:, self.owner]
+
+    def coefficients(self, theta: Array) -> Array:
+        """(B, coefficients), in the user's units."""
+        free = times(self._untriangle, self._ols_fit + self.scale[:, self.owner] * theta)
+        return self.design.offset + free @ self.design.expansion.T
+
+    @cached_property
+    def jacobian(self) -> Array:
+        """∂ coefficients / ∂θ, which carries a covariance of θ over to the user's units."""
+        return self.design.expansion @ (self._untriangle * self.scale[:, None, self.owner])
+
+    def standard_errors(self, covariance: Array) -> Array:
+        """(B, coefficients), in the user's units, from the covariance of θ."""
+        return np.sqrt(np.maximum((self.jacobian @ covariance * self.jacobian).sum(axis=2), 0))
+
+    @cached_property
+    def loadings(self) -> Array:
+        """(B, n, p + M): the columns of W as combinations of the model's variables."""
+        blocks = self.design.blocks
+        regressors = np.hstack([block[:, :-1] for block in blocks]) @ self._untriangle
+        fitted = regressors @ (self._ols_fit[:, :, None] * self._membership[: self.size])
+        lefts = np.column_stack([block[:, -1] for block in blocks])
+        return np.concatenate([regressors, (lefts - fitted) / self._safe_scale[:, None, :]], axis=2)
+
+    def row_blocks(self) -> Iterator[tuple[Array, Array]]:
+        """One more pass over the data: W and the orthonormal instruments, a block of rows at a time."""
+        rows, used = self.moments.rows, list(self.moments.instruments)
+        if rows is None:
+            raise EstimationError(
+                "This needs the individual rows, and a moment matrix has none. Use the data."
+            )
+        to_basis = general_inverse(self.moments.root[:, : len(used), used])[0]
+        for start in range(0, self.nobs, BLOCK_ROWS):
+            block = rows[:, start : start + BLOCK_ROWS]
+            yield block @ self.loadings, block[:, :, used] @ to_basis
+
+    @cached_property
+    def _membership(self) -> Array:
+        return np.eye(self.equations)[self.column_owner]
+
+    @cached_property
+    def _same_equation(self) -> Array:
+        return (self.owner[:, None] == self.owner).astype(float)
+
+    @cached_property
+    def _untriangle(self) -> Array:
+        return general_inverse(self.triangle[:, : self.size, : self.size])[0]
+
+    @cached_property
+    def _ols_fit(self) -> Array:
+        return self.triangle[:, np.arange(self.size), self.size + self.owner]
+
+    @cached_property
+    def _safe_scale(self) -> Array:
+        """`scale`, kept away from zero for an equation that fits exactly."""
+        length = np.linalg.norm(self.triangle[:, :, self.size :], axis=1)
+        return np.copysign(np.maximum(np.abs(self.scale), 1e-16 * length + 1e-120), self.scale)

@@ -1,0 +1,29 @@
+"""What every estimator takes and returns."""
+
+from dataclasses import dataclass
+
+from sem_engine.arrays import Array, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Options:
+    cov: str = "classical"
+    small_sample: bool = False
+    kappa: float | None = None  # for the k-class
+    fuller: float = 1.0
+    max_iterations: int | None = None  # None leaves each iterative method its own limit
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Estimates in the coordinates of a `Problem`. A sample that cannot be estimated holds NaN."""
+
+    theta: Array  # (B, p)
+    covariance: Array  # (B, p, p)
+    kappa: Array | None = None  # (B, M), for the k-class
+    weighting: Array | None = None  # (B, M, M): the Σ that weighted a system estimator
+    criterion: Array | None = None  # (B,): Hansen's J for the system, or the minimised distance
+    loglik: Array | None = None  # (B,)
+    converged: Mask | None = None  # (B,); None for a method that does not iterate
+    iterations: Indices | None = None
+    climb: tuple[Array, ...] = ()  # the log-likelihood (B,) at each iteration of FIML

@@ -1,0 +1,51 @@
+"""Which equations of a model a method may estimate. This depends on the model alone."""
+
+from sem_engine.errors import EstimationError, IdentificationError
+from sem_engine.estimators.methods import Method
+from sem_engine.estimators.solution import Options
+from sem_engine.identification.verdicts import Verdict, identify, why_unsolvable
+from sem_engine.model.model import Model
+
+
+def admit(model: Model, method: Method, options: Options) -> dict[str, str]:
+    """The equations that the method must skip, with reasons. Raises if it cannot run at all."""
+    if options.cov in ("hessian", "bhhh") and method.key != "fiml":
+        raise EstimationError(
+            f"The {options.cov} covariance needs a likelihood, so only FIML has it. "
+            f"Choose classical or robust for {method.title}."
+        )
+    if method.key == "kclass" and options.kappa is None:
+        raise EstimationError("The k-class needs a value of κ. Pass kappa=: 0 gives OLS and 1 gives 2SLS.")
+    if model.constraints.links and not method.honours_links:
+        raise EstimationError(
+            f"{method.title} works on one equation at a time, so it cannot honour a restriction across "
+            "equations. Use 2SLS, 3SLS or FIML, or remove that restriction."
+        )
+    if method.key == "ols":
+        return {}
+    verdicts = identify(model)
+    skipped = {
+        label: why for label, verdict in verdicts.items() if (why := _objection(label, verdict, method))
+    }
+    if skipped and method.system:
+        reasons = verdicts.notes if verdicts.singular else skipped.values()
+        raise IdentificationError(
+            f"{method.title} needs every equation to be identified. {' '.join(reasons)}"
+        )
+    if method.key == "fiml" and (why := why_unsolvable(model)):
+        raise EstimationError(
+            f"FIML needs a complete linear system. {why} 2SLS, LIML and 3SLS do not need one."
+        )
+    return skipped
+
+
+def _objection(label: str, verdict: Verdict, method: Method) -> str:
+    if not verdict.identified:
+        return f"{label} is n{verdict.reason[1:]}"
+    if verdict.relies_on == "covariances" and method.key != "fiml":
+        return (
+            f"{label} is identified only by the zero covariances, which {method.title} cannot use. Use FIML."
+        )
+    if method.key == "ils" and verdict.status == "over":
+        return f"{label} is overidentified, so indirect least squares has more than one answer. Use 2SLS or LIML."
+    return ""

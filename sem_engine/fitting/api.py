@@ -1,0 +1,121 @@
+"""`estimate` and `compare`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sem_engine.data.sample import Data, Sample, build_sample
+from sem_engine.errors import DataError, EstimationError, SemError
+from sem_engine.estimators.design import design_of
+from sem_engine.estimators.methods import FIVE, Method, checked_options, method_named
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.admission import admit
+from sem_engine.fitting.checks import check_regressors, check_system, first_stage_faults
+from sem_engine.fitting.comparison import Comparison
+from sem_engine.fitting.fit import Fit
+from sem_engine.identification.verdicts import as_model
+from sem_engine.model.model import Model
+
+
+def estimate(
+    model: Model | str,
+    data: Data,
+    method: str = "2sls",
+    *,
+    cov: str = "classical",
+    small_sample: bool = False,
+    kappa: float | None = None,
+    fuller: float = 1.0,
+    max_iterations: int | None = None,
+) -> Fit:
+    """Estimate a model by one method. docs/methods.md gives each formula.
+
+    `cov` is "classical" or "robust", and for FIML also "hessian" or "bhhh". `small_sample` divides by T − k
+    in place of T and uses the t distribution. `kappa` is for "kclass" and `fuller` for "fuller".
+    """
+    chosen = method_named(method)
+    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations))
+    return Study(build_sample(as_model(model), data)).fit(chosen, options)
+
+
+def compare(
+    model: Model | str,
+    data: Data,
+    methods: Iterable[str] = FIVE,
+    *,
+    cov: str = "classical",
+    small_sample: bool = False,
+    kappa: float | None = None,
+    fuller: float = 1.0,
+    max_iterations: int | None = None,
+) -> Comparison:
+    """Estimate a model by several methods on one sample. A method that fails is listed in `failures`.
+
+    A `cov` that only FIML has leaves the other methods at "classical".
+    """
+    chosen = [method_named(key) for key in ([methods] if isinstance(methods, str) else methods)]
+    if not chosen:
+        raise EstimationError("No method was chosen. Name at least one, such as 2sls.")
+    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations))
+    return Study(build_sample(as_model(model), data)).compare(chosen, options)
+
+
+class Study:
+    """One model on one sample, factored once for any number of methods."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self.model = sample, sample.model
+        self._problems: dict[tuple[str, ...], Problem] = {}
+        check_regressors(sample, self.problem(self.model.labels))
+
+    def problem(self, labels: tuple[str, ...]) -> Problem:
+        if labels not in self._problems:
+            self._problems[labels] = Problem(design_of(self.model, labels), self.sample.moments)
+        return self._problems[labels]
+
+    def compare(self, methods: list[Method], options: Options) -> Comparison:
+        fits: dict[str, Fit | SemError] = {}
+        plain = replace(options, cov="robust" if options.cov == "robust" else "classical")
+        for method in methods:
+            try:
+                fits[method.key] = self.fit(method, options if method.key == "fiml" else plain)
+            except SemError as error:
+                fits[method.key] = error
+        return Comparison(self.sample, fits)
+
+    def fit(self, method: Method, options: Options) -> Fit:
+        skipped = admit(self.model, method, options)
+        faults = self._faults if method.instrumented else {}
+        faults = {label: why for label, why in faults.items() if label not in skipped}
+        skipped |= faults
+        labels = tuple(label for label in self.model.labels if label not in skipped)
+        if faults and (method.system or not labels):
+            raise DataError(" ".join(faults.values()))
+        if not labels:
+            return Fit(self.sample, method, options, skipped, None)
+        problem = self.problem(labels)
+        if method.system:
+            check_system(problem, method)
+        solution = method.solve(problem, options)
+        if not np.isfinite(solution.theta).all():
+            raise EstimationError(f"{method.title} has no solution on these data. {_likely_cause(method)}")
+        return Fit(self.sample, method, options, skipped, (problem, solution))
+
+    @cached_property
+    def _faults(self) -> dict[str, str]:
+        return first_stage_faults(self.model, self.problem(self.model.labels))
+
+
+def _likely_cause(method: Method) -> str:
+    if method.key == "kclass":
+        return "Z′(I − κM)Z is not positive definite at this κ. Choose a κ no larger than LIML's."
+    if "gmm" in method.key:
+        return "Its weight matrix is singular, as when a dummy marks a single row or a fit is exact. Use 2SLS or 3SLS."
+    if method.key == "md":
+        return (
+            "The reduced form's residual covariance is singular. Use fewer instruments, more rows, or 3SLS."
+        )
+    return "A matrix that it must invert is singular. Look for irrelevant instruments or too few rows."

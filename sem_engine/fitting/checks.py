@@ -1,0 +1,137 @@
+"""What one particular sample can support, with an explanation where it cannot."""
+
+import numpy as np
+
+from sem_engine.arrays import Array, diagonal, outer
+from sem_engine.data.sample import Sample
+from sem_engine.errors import DataError, EstimationError, counted, listed
+from sem_engine.estimators.kclass import fits_exactly, k_class_theta
+from sem_engine.estimators.methods import Method
+from sem_engine.estimators.moments import COLLINEAR
+from sem_engine.estimators.problem import Problem
+from sem_engine.identification.verdicts import identify
+from sem_engine.model.exact import Span
+from sem_engine.model.model import Model
+
+MAX_CONDITIONS = 1500  # equations × instruments, in system GMM
+
+
+def check_regressors(sample: Sample, problem: Problem) -> None:
+    """Every equation needs more rows than coefficients, and regressors that are not collinear."""
+    for label, size in zip(problem.design.labels, problem.design.sizes, strict=True):
+        if problem.nobs <= size:
+            raise DataError(
+                f"The equation {label} has {counted(size, 'coefficient')} but only {counted(problem.nobs, 'row')} "
+                f"can be used. It needs more rows than coefficients. {' '.join(sample.notes)}".strip()
+            )
+    triangle = problem.triangle[0, : problem.size, : problem.size]
+    lengths = np.linalg.norm(triangle, axis=0)
+    dependent = np.flatnonzero(np.abs(np.diag(triangle)) <= COLLINEAR * lengths)
+    if not len(dependent):
+        return
+    last = dependent[0]
+    shares = np.abs(np.linalg.solve(triangle[:last, :last], triangle[:last, last])) * lengths[:last]
+    involved = [*np.flatnonzero(shares > 1e-7 * lengths[last]), last]
+    label = problem.design.labels[problem.owner[last]]
+    names = [sample.model.coefficients[problem.design.free[j]][1] for j in involved]
+    if len(names) == 1:
+        raise DataError(f"In the equation {label}, {names[0]} is zero in every row used. Remove it.")
+    raise DataError(
+        f"In the equation {label}, {listed(names, most=30)} are collinear: one is an exact combination of the "
+        "others, so their effects cannot be told apart. Remove one of them."
+    )
+
+
+def first_stage_faults(model: Model, problem: Problem) -> dict[str, str]:
+    """Equations whose instruments, in this sample, explain a regressor completely or not at all."""
+    design, instruments = problem.design, len(problem.moments.instruments)
+    regressors = problem.columns[0, :, : problem.size] @ problem.triangle[0, : problem.size, : problem.size]
+    unexplained = np.linalg.norm(regressors[instruments:], axis=0) / np.linalg.norm(regressors, axis=0)
+    faults = {}
+    for j in np.flatnonzero(design.endogenous & (unexplained <= COLLINEAR)):
+        label, term = model.coefficients[design.free[j]]
+        if not _fixed_by_identities(model, label, term):
+            cause = (
+                f"there are as many instruments as rows ({problem.nobs}). Use fewer instruments or more rows"
+                if instruments >= problem.nobs
+                else f"{term} is an exact combination of the instruments. Remove any that is computed from it"
+            )
+            faults[label] = (
+                f"In {label}, the first stage for {term} is perfect, so 2SLS would be OLS: {cause}."
+            )
+    verdicts = identify(model)
+    for label, members in zip(design.labels, problem.members, strict=True):
+        own = members[:-1]
+        if design.endogenous[own].any() and verdicts[label].identified and verdicts[label].relies_on == "own":
+            strengths = np.linalg.eigvalsh(problem.projected[0, own[:, None], own])
+            if lacking := int((strengths < 1e-14).sum()):
+                faults[label] = (
+                    f"{label} is not identified in these data: it lacks {counted(lacking, 'instrument')}, because "
+                    "what it leaves out is collinear with what it includes, or unrelated to its endogenous "
+                    "regressors. Add an instrument that varies on its own."
+                )
+    return faults
+
+
+def _fixed_by_identities(model: Model, label: str, name: str) -> bool:
+    """Whether identities make a regressor a sum of predetermined variables, and so its own instrument."""
+    structure, exogenous = model.structure, len(model.structure.exogenous)
+    term = next(term for term in model.equation(label).terms if term.text == name)
+    span: Span[int] = Span()
+    rows = (*structure.identities, structure.loadings[term])
+    found = [span.add(i, {j: w for j, w in row.items() if j >= exogenous}) for i, row in enumerate(rows)]
+    return found[-1] is not None
+
+
+def check_system(problem: Problem, method: Method) -> None:
+    """A system method weights by Σ⁻¹, so Σ must have an inverse."""
+    labels, nobs = problem.design.labels, problem.nobs
+    opening = f"{method.title} needs the inverse of the error covariance Σ, which is singular"
+    closing = "Single-equation methods still run."
+    if exact := [label for label, fits in zip(labels, fits_exactly(problem)[0], strict=True) if fits]:
+        raise EstimationError(
+            f"{opening}: {listed(exact)} fits exactly and has no error. If it is an identity, "
+            f"write it with = in place of ~; otherwise drop it. {closing}"
+        )
+    if len(labels) >= nobs:
+        raise EstimationError(
+            f"{opening}: {counted(len(labels), 'equation')} cannot have independent residuals in only "
+            f"{counted(nobs, 'row')}. Drop equations or add rows. {closing}"
+        )
+    theta = k_class_theta(problem, float(method.instrumented))[0]
+    sigma = problem.sigma(theta if np.isfinite(theta).all() else np.zeros_like(theta))[0]
+    if dependent := _dependent_errors(problem, sigma):
+        raise EstimationError(
+            f"{opening}: the errors of {listed(dependent)} are linearly dependent, as with shares that sum "
+            f"to one or too few rows. Drop one of these equations. {closing}"
+        )
+    conditions = len(labels) * len(problem.moments.instruments)
+    if method.key == "system_gmm" and conditions > min(nobs - 1, MAX_CONDITIONS):
+        raise EstimationError(
+            f"System GMM has {conditions} moment conditions here (equations × instruments). It needs more rows "
+            f"than that (there are {nobs}), and takes at most {MAX_CONDITIONS}. Use GMM by equation, or 3SLS."
+        )
+
+
+def _dependent_errors(problem: Problem, sigma: Array) -> list[str]:
+    size = np.sqrt(diagonal(sigma))
+    values, vectors = np.linalg.eigh(sigma / outer(size))
+    if values[0] > 1e-2:
+        return []
+    involved = np.abs(vectors[:, 0]) > 1e-2
+    if values[0] > 1e-11:
+        # Published shares sum to one only up to rounding: look for errors that cancel with equal weights.
+        weights = (vectors[:, 0] / size / problem.scale[0])[involved]
+        if np.ptp(weights) > 0.1 * np.abs(weights).max() or not _sum_is_constant(problem, involved):
+            return []
+    return [label for label, used in zip(problem.design.labels, involved, strict=True) if used]
+
+
+def _sum_is_constant(problem: Problem, equations: np.ndarray) -> bool:
+    if problem.moments.rows is None:
+        return False
+    lefts = problem.moments.rows[0] @ np.column_stack([block[:, -1] for block in problem.design.blocks])
+    total = lefts[:, equations].sum(axis=1)
+    return bool(
+        total.std() < 2e-3 * abs(total.mean()) and total.std() < 0.1 * lefts[:, equations].std(axis=0).max()
+    )

@@ -1,0 +1,219 @@
+"""Run the specification tests that belong to a fit, and say why the others do not apply."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.errors import EstimationError, SemError, listed, suggestion
+from sem_engine.estimators.design import design_of
+from sem_engine.estimators.kclass import fits_exactly
+from sem_engine.estimators.methods import METHODS
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.api import Study
+from sem_engine.fitting.checks import first_stage_faults
+from sem_engine.fitting.fit import Fit
+from sem_engine.identification.verdicts import identify
+from sem_engine.inference import anderson_rubin as ar
+from sem_engine.inference import diagonal, exogeneity, hausman, strength
+from sem_engine.inference import overidentification as overid
+from sem_engine.inference.partial import Partialled, partialled
+from sem_engine.inference.residuals import durbin_watson
+from sem_engine.inference.result import Hypothesis, Test
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EquationTests:
+    first_stage: dict[str, Test]  # by endogenous regressor
+    partial_r_squared: dict[str, float]
+    cragg_donald: Test
+    sargan: Test
+    hansen_j: Test
+    liml_root: Test
+    wu_hausman: Test
+    difference_in_j: Test
+    durbin_watson: float | None  # of the fit's own residuals
+
+    def __iter__(self) -> Iterator[Test]:
+        yield from self.first_stage.values()
+        yield from (self.cragg_donald, self.sargan, self.hansen_j, self.liml_root)
+        yield from (self.wu_hausman, self.difference_in_j)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics:
+    equations: dict[str, EquationTests]
+    system: dict[
+        str, Test
+    ]  # hansen_sargan, likelihood_ratio, hansen_j, hausman, breusch_pagan, diagonal_ratio
+
+    def __repr__(self) -> str:
+        groups: list[tuple[str, Iterable[Test]]] = [*self.equations.items(), ("system", self.system.values())]
+        return "\n".join(f"{name}\n" + "\n".join(f"  {test}" for test in tests) for name, tests in groups)
+
+
+def diagnose(fit: Fit) -> Diagnostics:
+    """Every specification test for the fit's model and sample. Each uses the estimator that defines it."""
+    return Diagnostics({label: equation_tests(fit, label) for label in fit.model.labels}, system_tests(fit))
+
+
+def exogeneity_test(
+    fit: Fit, equation: str, regressors: Iterable[str] | str, *, robust: bool = False
+) -> Test:
+    """Durbin–Wu–Hausman, or difference-in-J if `robust`, for some of an equation's endogenous regressors."""
+    names = list(dict.fromkeys([regressors] if isinstance(regressors, str) else regressors))
+    if not names:
+        raise EstimationError("Name at least one endogenous regressor to test.")
+    problem = equation_problem(fit, equation)
+    tested = np.flatnonzero(problem.design.endogenous)[[_which(fit, problem, name) for name in names]]
+    run = exogeneity.difference_in_j if robust else exogeneity.wu_hausman
+    return run(problem, tested, listed(names))
+
+
+def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
+    """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
+    return ar.confidence_set(*anderson_rubin_parts(fit, equation, term), level)
+
+
+def anderson_rubin_parts(fit: Fit, equation: str, term: str) -> tuple[Partialled, int]:
+    problem = equation_problem(fit, equation)
+    return partialled(problem, 0), _which(fit, problem, term)
+
+
+def endogenous_regressors(fit: Fit, equation: str) -> list[str]:
+    design = design_of(fit.model, (fit.model.equation(equation).label,))
+    return [fit.model.coefficients[j][1] for j in design.free[design.endogenous]]
+
+
+def equation_tests(fit: Fit, label: str) -> EquationTests:
+    names = endogenous_regressors(fit, label)
+    everyone = listed(names) or "every regressor"
+
+    def run(hypothesis: Hypothesis, test: Callable[[Problem], Test]) -> Test:
+        return _attempt(hypothesis, lambda: test(equation_problem(fit, label)))
+
+    def run_exogeneity(name: str, robust: bool) -> Test:
+        hypothesis = exogeneity.hypothesis(name, everyone)
+        if not names:
+            return hypothesis.declined(strength.NO_ENDOGENOUS)
+        return _attempt(hypothesis, lambda: exogeneity_test(fit, label, names, robust=robust))
+
+    problem = Problem(design_of(fit.model, (label,)), fit._sample.moments)
+    robust = fit._options.cov == "robust"
+    stages = {name: strength.first_stage_f(problem, j, name, robust) for j, name in enumerate(names)}
+    return EquationTests(
+        {name: test for name, (test, _) in stages.items()},
+        {name: share for name, (_, share) in stages.items()},
+        run(strength.CRAGG_DONALD, strength.cragg_donald),
+        run(overid.SARGAN, overid.sargan),
+        run(overid.HANSEN_J, overid.hansen_j),
+        run(overid.LIML_ROOT, overid.liml_root),
+        run_exogeneity("Durbin–Wu–Hausman", robust=False),
+        run_exogeneity("Difference-in-J", robust=True),
+        _durbin_watson(fit, label),
+    )
+
+
+def system_tests(fit: Fit) -> dict[str, Test]:
+    study = Study(fit._sample)
+
+    def solved(method: str) -> Fit:
+        if len(fit.instruments) >= fit.nobs:
+            raise EstimationError(_TOO_MANY_INSTRUMENTS)
+        result = study.fit(METHODS[method], Options())
+        if not result.converged:
+            raise EstimationError(f"{METHODS[method].title} did not converge.")
+        return result
+
+    def several(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:
+        if len(fit.model.equations) < 2:
+            return hypothesis.declined("It compares equations, and the model has only one to estimate.")
+        return _attempt(hypothesis, test)
+
+    return {
+        "hansen_sargan": _attempt(
+            overid.HANSEN_SARGAN, lambda: overid.hansen_sargan(solved("3sls")._parts[0])
+        ),
+        "likelihood_ratio": _attempt(
+            overid.LIKELIHOOD_RATIO, lambda: overid.likelihood_ratio(*solved("fiml")._parts)
+        ),
+        "hansen_j": _attempt(overid.SYSTEM_J, lambda: overid.system_j(*solved("system_gmm")._parts)),
+        "hausman": several(hausman.HAUSMAN, lambda: hausman.hausman(solved("3sls")._parts[0])),
+        "breusch_pagan": several(diagonal.BREUSCH_PAGAN, lambda: _breusch_pagan(fit, study)),
+        "diagonal_ratio": several(diagonal.DIAGONAL_RATIO, lambda: _diagonal_ratio(study)),
+    }
+
+
+def residual_correlations(fit: Fit) -> pd.DataFrame:
+    size = np.sqrt(np.diag(fit.sigma))
+    return fit.sigma / np.outer(size, size)
+
+
+_TOO_MANY_INSTRUMENTS = "There are as many instruments as rows, so the instruments explain everything."
+
+
+def _attempt(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:
+    try:
+        with np.errstate(all="ignore"):
+            return test()
+    except SemError as error:
+        return hypothesis.declined(str(error))
+
+
+def equation_problem(fit: Fit, label: str) -> Problem:
+    """One equation with its own restrictions only. Raises if the instrument tests cannot use it."""
+    problem = Problem(design_of(fit.model, (fit.model.equation(label).label,)), fit._sample.moments)
+    verdict = identify(fit.model)[label]
+    if not verdict.identified or verdict.relies_on != "own":
+        raise EstimationError("The equation is not identified by its own exclusions and restrictions.")
+    if fault := first_stage_faults(fit.model, problem):
+        raise EstimationError(fault[label])
+    if len(fit.instruments) >= fit.nobs:
+        raise EstimationError(_TOO_MANY_INSTRUMENTS)
+    if fits_exactly(problem).any():
+        raise EstimationError("The equation fits exactly, so it has no error to test.")
+    return problem
+
+
+def _which(fit: Fit, problem: Problem, term: str) -> int:
+    label = problem.design.labels[0]
+    names = endogenous_regressors(fit, label)
+    if term not in names:
+        hint = suggestion(str(term), names) if names else "It has none."
+        raise EstimationError(f"{term} is not an endogenous regressor of {label}. {hint}")
+    return names.index(term)
+
+
+def _durbin_watson(fit: Fit, label: str) -> float | None:
+    columns, positions = fit._sample.columns, fit._sample.positions
+    if columns is None or label not in fit.equations:
+        return None
+    steps = np.diff(positions if columns.periods is None else columns.periods.index[positions])
+    if not (steps == 1).any() or (steps == 0).any():
+        return None
+    return float(durbin_watson(fit.residuals[[label]].to_numpy(), steps == 1)[0])
+
+
+def _breusch_pagan(fit: Fit, study: Study) -> Test:
+    instrumented = fit._method.instrumented
+    first_step = study.fit(METHODS["2sls" if instrumented else "ols"], Options())
+    if first_step.skipped:
+        raise EstimationError(
+            f"It needs residuals from every equation. {' '.join(first_step.skipped.values())}"
+        )
+    if fits_exactly(first_step._parts[0]).any():
+        raise EstimationError("An equation fits exactly, so it has no error to test.")
+    return diagonal.breusch_pagan(first_step._parts[0], instrumented)
+
+
+def _diagonal_ratio(study: Study) -> Test:
+    if any(verdict.relies_on == "covariances" for verdict in identify(study.model).values()):
+        raise EstimationError(
+            "The zero covariances identify the model, so it cannot be estimated without them."
+        )
+    return diagonal.diagonal_ratio(study.fit(METHODS["fiml"], Options())._parts[0])

@@ -1,0 +1,164 @@
+"""`Fit`: the labelled results of one method."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.arrays import Array, outer
+from sem_engine.data.sample import Sample
+from sem_engine.errors import EstimationError
+from sem_engine.estimators.kclass import across_equations
+from sem_engine.estimators.methods import Method
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options, Solution
+from sem_engine.fitting import notes
+from sem_engine.inference import distributions
+from sem_engine.inference.residuals import r_squared, residual_rows
+from sem_engine.model.model import Model
+from sem_engine.report.text import fit_text
+
+
+class Fit:
+    """Estimates by one method. Series over coefficients are indexed by (equation, term).
+
+    `skipped` maps each equation that could not be estimated to the reason. Attributes with a leading
+    underscore are shared within the engine and may change.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        method: Method,
+        options: Options,
+        skipped: dict[str, str],
+        solved: tuple[Problem, Solution] | None,
+    ) -> None:
+        self._sample, self._method, self._options, self._solved = sample, method, options, solved
+        self.model: Model = sample.model
+        self.method: str = method.key
+        self.nobs: int = sample.moments.nobs
+        self.skipped: dict[str, str] = skipped
+        self.equations: tuple[str, ...] = solved[0].design.labels if solved else ()
+        solution = solved[1] if solved else Solution(np.empty((1, 0)), np.empty((1, 0, 0)))
+        self.loglik: float | None = None if solution.loglik is None else float(solution.loglik[0])
+        self.converged: bool = solution.converged is None or bool(solution.converged[0])
+        self.iterations: int = 0 if solution.iterations is None else int(solution.iterations[0])
+
+    @cached_property
+    def params(self) -> pd.Series:
+        values = self._solved[0].coefficients(self._solved[1].theta)[0] if self._solved else np.empty(0)
+        return pd.Series(values, self._index, name="estimate")
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        values = (
+            self._solved[0].standard_errors(self._solved[1].covariance)[0] if self._solved else np.empty(0)
+        )
+        return pd.Series(values, self._index, name="std_error")
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """Of all the estimates, between equations too."""
+        if self._solved is None:
+            return pd.DataFrame(np.empty((0, 0)), self._index, self._index)
+        jacobian = self._solved[0].jacobian[0]
+        return pd.DataFrame(jacobian @ self._theta_covariance @ jacobian.T, self._index, self._index)
+
+    @property
+    def t_values(self) -> pd.Series:
+        """NaN for a coefficient that a restriction fixes."""
+        return (self.params / self.std_errors.where(self.std_errors > 0)).rename("t")
+
+    @property
+    def p_values(self) -> pd.Series:
+        values = distributions.two_sided(self.t_values.to_numpy(), self._degrees_of_freedom)
+        return pd.Series(values, self._index, name="p")
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        margin = distributions.critical_value(level, self._degrees_of_freedom) * self.std_errors
+        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+    @cached_property
+    def sigma(self) -> pd.DataFrame:
+        """The covariance matrix of this fit's residuals."""
+        problem, solution = self._parts
+        values = problem.sigma(solution.theta, self._options.small_sample) * outer(problem.scale)
+        return pd.DataFrame(values[0], list(self.equations), list(self.equations))
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """One column per equation, indexed by the time column or like the data."""
+        values = residual_rows(*self._parts)
+        assert self._sample.columns is not None
+        return pd.DataFrame(values, self._sample.columns.index[self._sample.positions], list(self.equations))
+
+    @cached_property
+    def r_squared(self) -> pd.Series:
+        """1 − e′e over the left side's variation, around zero for an equation without a constant."""
+        values = r_squared(self.model, *self._solved) if self._solved else np.empty(0)
+        return pd.Series(values, list(self.equations), dtype=float, name="r_squared")
+
+    @property
+    def kappa(self) -> pd.Series | None:
+        """κ for each equation, for a method of the k-class."""
+        if self._solved is None or self._solved[1].kappa is None:
+            return None
+        return pd.Series(self._solved[1].kappa[0], list(self.equations), name="kappa")
+
+    @property
+    def instruments(self) -> tuple[str, ...]:
+        """The model's instruments, without any that were redundant in this sample."""
+        return tuple(self.model.structure.exogenous[j].text for j in self._sample.moments.instruments)
+
+    @property
+    def convention(self) -> str:
+        """How the standard errors were computed, in a sentence."""
+        return notes.convention(self._method, self._options)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Dropped rows, warnings and whatever else a reader of the estimates should know."""
+        return [*self._sample.notes, *self.skipped.values(), *notes.method_notes(self)]
+
+    def __repr__(self) -> str:
+        return fit_text(self)
+
+    @property
+    def _parts(self) -> tuple[Problem, Solution]:
+        if self._solved is None:
+            raise EstimationError(
+                f"{self._method.title} estimated no equation. {' '.join(self.skipped.values())}"
+            )
+        return self._solved
+
+    @cached_property
+    def _theta_covariance(self) -> Array:
+        problem, solution = self._parts
+        if solution.kappa is not None and self._options.cov == "classical" and problem.design.links is None:
+            return across_equations(problem, solution, self._options.small_sample)[0]
+        return solution.covariance[0]
+
+    @property
+    def _index(self) -> pd.MultiIndex:
+        return coefficient_index(tuple(key for key in self.model.coefficients if key[0] in self.equations))
+
+    @property
+    def _degrees_of_freedom(self) -> Array | None:
+        """For each coefficient; None stands for the normal distribution."""
+        if self._solved is None or not self._options.small_sample:
+            return None
+        by_equation = dict(zip(self.equations, self._solved[0].divisors(True), strict=True))
+        return np.array([by_equation[label] for label, _ in self._index])
+
+
+def coefficient_index(keys: tuple[tuple[str, str], ...]) -> pd.MultiIndex:
+    return _index_of(keys).view()
+
+
+@lru_cache(maxsize=128)
+def _index_of(keys: tuple[tuple[str, str], ...]) -> pd.MultiIndex:
+    """Levels stay in the order written, so that selecting one equation needs no sorting."""
+    levels = [list(dict.fromkeys(key[part] for key in keys)) for part in (0, 1)]
+    codes = [[levels[part].index(key[part]) for key in keys] for part in (0, 1)]
+    return pd.MultiIndex(levels, codes, names=["equation", "term"])

@@ -1,0 +1,129 @@
+"""Questions that the user writes: Wald tests, and delta-method intervals for functions of coefficients."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sem_engine.arrays import Array, positive_inverse
+from sem_engine.errors import EstimationError, ModelError, listed
+from sem_engine.fitting.fit import Fit
+from sem_engine.inference.distributions import critical_value
+from sem_engine.inference.result import Hypothesis, Test
+from sem_engine.model.algebra import evaluate
+from sem_engine.model.parser import parse_function, parse_restrictions
+from sem_engine.model.restrictions import independent_rows
+from sem_engine.model.terms import Coefficient, Column, Expr
+from sem_engine.report.numbers import number
+
+
+@dataclass(frozen=True, repr=False)
+class Derived:
+    """A function of the coefficients, with its delta-method standard error and interval."""
+
+    estimate: float
+    std_error: float
+    lower: float
+    upper: float
+
+    def __repr__(self) -> str:
+        return f"{number(self.estimate)} ({number(self.std_error)}), [{number(self.lower)}, {number(self.upper)}]"
+
+
+def wald(fit: Fit, hypothesis: str) -> Test:
+    """Test linear hypotheses, written as `restrict:` lines are and separated by commas or new lines.
+
+    The statistic is χ², or F for a fit with `small_sample`.
+    """
+    asked = parse_restrictions(hypothesis)
+    if not asked:
+        raise ModelError("Write a hypothesis, such as demand[p] = -1 or demand[p] + supply[p] = 0.")
+    claim = Hypothesis(
+        "Wald",
+        listed(asked, most=3),
+        "the estimates are further from this than chance would explain.",
+        "the estimates are compatible with this, which does not prove it.",
+    )
+    everything = [*fit.model.restrictions, *asked]
+    weights = [{fit.model.position(c): weight for weight, c in item.weights} for item in everything]
+    imposed = len(fit.model.restrictions) - len(fit.model.constraints.repeated)
+    rows = independent_rows(everything, weights)[0][imposed:]
+    if not rows:
+        return claim.declined("The model imposes this already. Remove the restriction to test it.")
+    matrix = np.zeros((len(rows), len(fit.params) + 1))
+    for i, row in enumerate(rows):
+        for position, weight in row.items():
+            matrix[i, -1 if position < 0 else _place(fit, position)] = weight
+    gap = matrix @ np.append(fit.params, 1)
+    statistic = float(gap @ positive_inverse(_covariance_of(fit, matrix[:, :-1])[None])[0][0] @ gap)
+    spare = _spare_rows(fit, matrix[:, :-1])
+    return (
+        claim.tested(statistic, len(rows))
+        if spare is None
+        else claim.tested(statistic / len(rows), len(rows), spare)
+    )
+
+
+def delta_method(
+    fit: Fit, function: str, level: float = 0.95, *, where: Mapping[str, str | float] | None = None
+) -> Derived:
+    """Estimate arithmetic on coefficients, such as `1 / (1 - consumption[Y])`.
+
+    `where` gives names to numbers or to sub-expressions; each may use the names before it.
+    """
+    params = fit.params.to_numpy()
+    steps = 1e-20 * np.where(params == 0, 1, np.abs(params))
+    value = float(_computed(fit, function, where or {}, list(params)))
+    # A complex step gives the derivative to full precision, with no difference to cancel.
+    nudged = _computed(fit, function, where or {}, list(params[:, None] + 1j * np.diag(steps)))
+    gradient = np.imag(nudged) / steps
+    if not np.isfinite([value, *gradient]).all():
+        raise EstimationError(
+            "The function is undefined at these estimates. Check its divisions, logs and roots."
+        )
+    error = float(np.sqrt(max(_covariance_of(fit, gradient[None])[0, 0], 0)))
+    margin = float(critical_value(level, _spare_rows(fit, gradient[None]))) * error
+    return Derived(value, error, value - margin, value + margin)
+
+
+def _computed(fit: Fit, function: str, where: Mapping[str, str | float], params: Sequence[Any]) -> Any:
+    known: dict[str, Any] = {}
+
+    def leaf(node: Expr) -> Any:
+        if isinstance(node, Coefficient):
+            return params[_place(fit, fit.model.position(node))]
+        assert isinstance(node, Column)
+        return known[node.name]
+
+    for name, meaning in where.items():
+        known[name] = (
+            evaluate(parse_function(meaning, known), leaf) if isinstance(meaning, str) else float(meaning)
+        )
+    return evaluate(parse_function(function, known), leaf)
+
+
+def _place(fit: Fit, position: int) -> int:
+    """Where one of the model's coefficients stands among those that the fit estimated."""
+    label = fit.model.coefficients[position][0]
+    if label in fit.skipped:
+        raise EstimationError(f"The equation {label} was not estimated. {fit.skipped[label]}")
+    return int(np.searchsorted(fit._parts[0].design.positions, position))
+
+
+def _covariance_of(fit: Fit, gradients: Array) -> Array:
+    in_theta = gradients @ fit._parts[0].jacobian[0]
+    return np.asarray(in_theta @ fit._theta_covariance @ in_theta.T)
+
+
+def _spare_rows(fit: Fit, gradients: Array) -> int | None:
+    """Σ(T − kᵢ) over the equations involved, for a fit with `small_sample`."""
+    if not fit._options.small_sample:
+        return None
+    involved = {
+        label
+        for (label, _), used in zip(fit.params.index, np.abs(gradients).sum(axis=0), strict=True)
+        if used
+    }
+    spare = dict(zip(fit.equations, fit._parts[0].divisors(True), strict=True))
+    return int(sum(spare[label] for label in involved or fit.equations))

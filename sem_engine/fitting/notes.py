@@ -1,0 +1,76 @@
+"""The sentences that go with a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from sem_engine.errors import counted, listed
+from sem_engine.estimators.methods import Method
+from sem_engine.estimators.solution import Options
+from sem_engine.inference.strength import WEAK_F, cragg_donald_f
+from sem_engine.report.numbers import number
+
+if TYPE_CHECKING:
+    from sem_engine.fitting.fit import Fit
+
+_COVARIANCES = {
+    "classical": "Classical standard errors",
+    "robust": "Heteroskedasticity-robust (sandwich) standard errors",
+    "hessian": "Standard errors from the Hessian",
+    "bhhh": "Standard errors from the outer product of the scores (BHHH)",
+}
+
+
+def convention(method: Method, options: Options) -> str:
+    kind = _COVARIANCES["robust" if "gmm" in method.key else options.cov]
+    if options.small_sample:
+        return f"{kind}; variances divide by T − k, and intervals use the t distribution."
+    return f"{kind}; variances divide by T, and intervals use the normal distribution."
+
+
+def method_notes(fit: Fit) -> Iterator[str]:
+    if fit._solved is None:
+        return
+    method, design = fit._method, fit._solved[0].design
+    if not fit.converged:
+        yield (
+            f"Warning: {method.title} did not converge in {counted(fit.iterations, 'iteration')}, so these numbers "
+            "are only where it stopped. Weak instruments or too few rows are the usual cause."
+        )
+    if fit.std_errors.isna().any():
+        yield (
+            f"Warning: {method.title} has no standard errors of this kind here, because their matrix is "
+            "singular. Choose another covariance, or use more rows."
+        )
+    for restriction in fit.model.constraints.repeated:
+        yield f"The restriction {restriction} repeats what the others say, and is counted once."
+    if design.lost_links:
+        yield f"Warning: {method.title} cannot impose the restrictions that involve {listed(fit.skipped)}."
+    if fit.model.zero_covariances and method.key != "fiml":
+        yield "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them."
+    if method.system and not method.instrumented and design.endogenous.any():
+        yield f"Warning: {method.title} treats every regressor as exogenous, so like OLS it is inconsistent here."
+    if method.instrumented:
+        yield from weak_instrument_warnings(fit).values()
+    if negative := list(fit.r_squared.index[fit.r_squared < -1e-9]):
+        yield (
+            f"A negative R² ({listed(negative)}) is no error: only unrestricted OLS minimises the squared "
+            "residuals, and a curve with large shocks need not pass close to the points."
+        )
+
+
+def weak_instrument_warnings(fit: Fit) -> dict[str, str]:
+    """By equation."""
+    if fit._solved is None:
+        return {}
+    problem, warnings = fit._solved[0], {}
+    for i, label in enumerate(fit.equations):
+        strength = cragg_donald_f(problem, i)
+        if strength is not None and strength < WEAK_F:
+            several = problem.design.endogenous[problem.owner == i].sum() > 1
+            warnings[label] = (
+                f"Warning: weak instruments in {label} ({'Cragg–Donald' if several else 'first-stage'} F = "
+                f"{number(strength, 3)}, below {WEAK_F}). Its estimates can be biased and its intervals too short."
+            )
+    return warnings

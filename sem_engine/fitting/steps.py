@@ -1,0 +1,79 @@
+"""The intermediate results of an estimator, for showing its working with the user's own numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.arrays import Array, outer
+from sem_engine.errors import EstimationError
+from sem_engine.estimators.kclass import k_class_theta, liml_kappa, two_stage
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.diagnostics import equation_problem
+from sem_engine.fitting.fit import Fit
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStages:
+    table: pd.DataFrame  # by term: estimate, naive and right standard error
+    naive_sigma: float  # from y − Ẑδ̂, which the second regression would report
+    right_sigma: float  # from y − Zδ̂
+
+
+def first_stage(fit: Fit, term: str) -> pd.DataFrame:
+    """OLS of one of the model's terms on all the instruments: estimate and standard error by instrument."""
+    structure, moments = fit.model.structure, fit._sample.moments
+    size = len(moments.instruments)
+    if size >= fit.nobs:
+        raise EstimationError("There are as many instruments as rows, so every first stage is perfect.")
+    loading = next(loading for known, loading in structure.loadings.items() if known.text == term)
+    column = moments.root[0] @ structure.dense([loading])[:, 0]
+    inverse = np.linalg.inv(moments.root[0, :size, list(moments.instruments)].T)
+    variance = (column[size:] ** 2).sum() / (fit.nobs - size * fit._options.small_sample)
+    errors = np.sqrt(variance * (inverse**2).sum(axis=1))
+    return pd.DataFrame({"estimate": inverse @ column[:size], "std_error": errors}, list(fit.instruments))
+
+
+def two_stages(fit: Fit, label: str) -> TwoStages:
+    problem, small_sample = equation_problem(fit, label), fit._options.small_sample
+    solution = two_stage(problem, Options(small_sample=small_sample))
+    fitted = problem.on_instruments[0, :, :-1] @ solution.theta[0]
+    naive = problem.columns[0, :, -1].copy()
+    naive[: len(fitted)] -= fitted
+    scale = abs(float(problem.scale[0, 0]))
+    naive_sigma = scale * float(np.sqrt(naive @ naive / problem.divisors(small_sample)[0]))
+    right_sigma = scale * float(np.sqrt(problem.sigma(solution.theta, small_sample)[0, 0, 0]))
+    errors = problem.standard_errors(solution.covariance)[0]
+    columns = {
+        "estimate": problem.coefficients(solution.theta)[0],
+        "naive": errors * naive_sigma / right_sigma,
+        "right": errors,
+    }
+    return TwoStages(pd.DataFrame(columns, _terms(fit, label)), naive_sigma, right_sigma)
+
+
+def k_class_path(fit: Fit, label: str, points: int = 60) -> pd.DataFrame:
+    """The equation's coefficients (columns) at each κ from 0 through 1 to LIML's, which is the last row."""
+    problem = equation_problem(fit, label)
+    top = float(liml_kappa(problem)[0, 0])
+    kappas = np.unique(np.concatenate([np.linspace(0, 1, points), np.linspace(1, top, points // 2)]))
+    path = [problem.coefficients(k_class_theta(problem, kappa)[0])[0] for kappa in kappas]
+    return pd.DataFrame(path, pd.Index(kappas, name="kappa"), _terms(fit, label))
+
+
+def weighting_sigma(fit: Fit) -> pd.DataFrame:
+    """The Σ̂ that weighted a 3SLS or SUR fit."""
+    problem, solution = fit._parts
+    assert solution.weighting is not None
+    return pd.DataFrame(
+        (solution.weighting * outer(problem.scale))[0], list(fit.equations), list(fit.equations)
+    )
+
+
+def climb(fit: Fit) -> Array:
+    """The log-likelihood of a FIML fit at its start and after each iteration."""
+    return np.array([values[0] for values in fit._parts[1].climb[: fit.iterations + 1]])
+
+
+def _terms(fit: Fit, label: str) -> list[str]:
+    return [term.text for term in fit.model.equation(label).terms]

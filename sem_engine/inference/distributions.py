@@ -1,0 +1,40 @@
+"""Tail areas and critical values. scipy is loaded on first use, which keeps `import sem_engine` quick."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sem_engine.arrays import Array
+from sem_engine.errors import EstimationError
+
+
+def _special() -> Any:
+    from scipy import special
+
+    return special
+
+
+def checked_level(level: float) -> float:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise EstimationError("A confidence level lies between 0 and 1, such as 0.95.")
+    return float(level)
+
+
+def two_sided(t: Array, df: Array | None) -> Array:
+    """p-values from the t distribution, or from the normal if `df` is None."""
+    return np.asarray(2 * (_special().ndtr(-np.abs(t)) if df is None else _special().stdtr(df, -np.abs(t))))
+
+
+def critical_value(level: float, df: Array | float | None) -> Array:
+    upper = (1 + checked_level(level)) / 2
+    return np.asarray(_special().ndtri(upper) if df is None else _special().stdtrit(df, upper))
+
+
+def upper_tail(statistic: float, df: tuple[int, ...]) -> float:
+    """Of χ² with one number of degrees of freedom, or of F with two."""
+    return float((_special().chdtrc if len(df) == 1 else _special().fdtrc)(*df, max(statistic, 0)))
+
+
+def f_quantile(level: float, df: tuple[int, int]) -> float:
+    return float(_special().fdtri(*df, checked_level(level)))

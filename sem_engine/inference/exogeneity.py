@@ -1,0 +1,61 @@
+"""Could q of an equation's endogenous regressors be treated as exogenous?
+
+Both tests add those regressors to the instruments and measure how much worse the instruments then agree.
+Durbin–Wu–Hausman is F(q, T − k − q) and assumes homoskedasticity; difference-in-J is χ²(q) and does not.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sem_engine.arrays import Indices, positive_inverse
+from sem_engine.estimators.gmm import equation_weights
+from sem_engine.estimators.kclass import k_class_theta
+from sem_engine.estimators.moments import factor, triangular_factor
+from sem_engine.estimators.problem import Problem
+from sem_engine.inference.overidentification import gmm_criterion, residual_moments
+from sem_engine.inference.result import Hypothesis, Test
+
+
+def hypothesis(name: str, regressors: str) -> Hypothesis:
+    return Hypothesis(
+        name,
+        f"{regressors} can be treated as exogenous",
+        f"treating {regressors} as exogenous changes the estimates by more than chance, so instruments are needed.",
+        f"the data do not show that {regressors} must be instrumented; with weak instruments they seldom can.",
+    )
+
+
+def wu_hausman(problem: Problem, tested: Indices, names: str) -> Test:
+    """`problem` has one equation, and `tested` are positions among its regressors."""
+    trusting, added = _trusting(problem, tested)
+    projected, total = residual_moments(trusting, k_class_theta(trusting, 1.0)[0])
+    gain = projected[0, 0] - residual_moments(problem, k_class_theta(problem, 1.0)[0])[0][0, 0]
+    spare = problem.nobs - problem.size - added
+    left = total[0, 0] - gain
+    statistic = gain / max(added, 1) / left * spare if left > 1e-12 else np.nan
+    return hypothesis("Durbin–Wu–Hausman", names).tested(statistic, added, spare)
+
+
+def difference_in_j(problem: Problem, tested: Indices, names: str) -> Test:
+    """Both criteria use one Ω̂, which keeps their difference from being negative."""
+    trusting, added = _trusting(problem, tested)
+    weight = equation_weights(trusting, k_class_theta(trusting, 1.0)[0])[0]
+    original = len(problem.moments.instruments)
+    smaller = positive_inverse(positive_inverse(weight)[0][:, :original, :original])[0]
+    moments = trusting.on_instruments[0]
+    statistic = gmm_criterion(moments, weight[0]) - gmm_criterion(moments[:original], smaller[0])
+    return hypothesis("Difference-in-J", names).tested(statistic, added)
+
+
+def _trusting(problem: Problem, tested: Indices) -> tuple[Problem, int]:
+    """The same equation with the tested regressors among the instruments, and how many that adds."""
+    design, moments = problem.design, problem.moments
+    block, exogenous = design.blocks[0], design.exogenous
+    widen = np.insert(np.eye(len(block)), [exogenous] * len(tested), block[:, tested], axis=1)
+    rows = None if moments.rows is None else moments.rows @ widen
+    wider = factor(triangular_factor(moments.root @ widen), moments.nobs, exogenous + len(tested), rows)
+    padded = np.insert(block, [exogenous] * len(tested), 0, axis=0)
+    return Problem(replace(design, blocks=(padded,)), wider), len(wider.instruments) - len(
+        moments.instruments
+    )

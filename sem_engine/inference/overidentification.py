@@ -1,0 +1,106 @@
+"""Tests of the overidentifying restrictions. Each is χ², with one degree of freedom per surplus restriction.
+
+Sargan          T e′Pe / e′e at the 2SLS residuals
+Hansen J        the criterion of two-step GMM, which allows heteroskedasticity
+LIML root       T ln κ
+Hansen–Sargan   e′(Σ̂⁻¹ ⊗ P)e at the 3SLS residuals
+FIML LR         twice the gain in log-likelihood of the unrestricted reduced form
+"""
+
+import numpy as np
+
+from sem_engine.arrays import Array, positive_inverse
+from sem_engine.estimators.gls import three_stage
+from sem_engine.estimators.gmm import equation_weights
+from sem_engine.estimators.kclass import k_class_theta, liml_kappa
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options, Solution
+from sem_engine.estimators.zero_covariances import restricted_sigma
+from sem_engine.inference.result import Hypothesis, Test
+
+EXACT = "It is exactly identified, so there is no surplus restriction to test."
+
+
+def _hypothesis(name: str) -> Hypothesis:
+    return Hypothesis(
+        name,
+        "the instruments are uncorrelated with the error",
+        "the instruments disagree, so at least one belongs in the equation or is not exogenous.",
+        "the instruments agree with one another, which does not prove them valid.",
+    )
+
+
+def _system_hypothesis(name: str) -> Hypothesis:
+    return Hypothesis(
+        name,
+        "all the overidentifying restrictions of the system hold",
+        "some restriction fails, and a system estimator spreads that fault to every equation.",
+        "the data do not contradict the restrictions, which does not prove them.",
+    )
+
+
+SARGAN, HANSEN_J, LIML_ROOT = map(_hypothesis, ("Sargan", "Hansen J", "LIML root"))
+HANSEN_SARGAN, LIKELIHOOD_RATIO, SYSTEM_J = map(
+    _system_hypothesis, ("Hansen–Sargan", "FIML likelihood ratio", "Hansen J for the system")
+)
+
+
+def surplus(problem: Problem) -> int:
+    links = problem.design.links
+    free = problem.size if links is None else links[1].shape[1]
+    return problem.equations * len(problem.moments.instruments) - free
+
+
+def residual_moments(problem: Problem, theta: Array) -> tuple[Array, Array]:
+    """E′PE and E′E in the first sample of the batch."""
+    errors = (problem.columns @ problem.by_equation(problem.weights(theta)))[0]
+    projected = errors[: len(problem.moments.instruments)]
+    return projected.T @ projected, errors.T @ errors
+
+
+def gmm_criterion(moments: Array, weight: Array) -> float:
+    """The least value of (X′y − X′Zθ)′ weight (X′y − X′Zθ), where `moments` is X′[Z, y]."""
+    form = moments.T @ weight @ moments
+    return float(form[-1, -1] - form[-1, :-1] @ positive_inverse(form[None, :-1, :-1])[0][0] @ form[-1, :-1])
+
+
+def sargan(problem: Problem) -> Test:
+    projected, total = residual_moments(problem, k_class_theta(problem, 1.0)[0])
+    return _tested(SARGAN, problem.nobs * projected[0, 0] / total[0, 0], surplus(problem))
+
+
+def hansen_j(problem: Problem) -> Test:
+    weight = equation_weights(problem, k_class_theta(problem, 1.0)[0])[0][0]
+    return _tested(HANSEN_J, gmm_criterion(problem.on_instruments[0], weight), surplus(problem))
+
+
+def liml_root(problem: Problem) -> Test:
+    return _tested(LIML_ROOT, problem.nobs * np.log(liml_kappa(problem)[0, 0]), surplus(problem))
+
+
+def hansen_sargan(problem: Problem) -> Test:
+    solution = three_stage(problem, Options())
+    assert solution.weighting is not None
+    projected = residual_moments(problem, solution.theta)[0]
+    return _tested(
+        HANSEN_SARGAN, (positive_inverse(solution.weighting)[0][0] * projected).sum(), surplus(problem)
+    )
+
+
+def system_j(problem: Problem, solution: Solution) -> Test:
+    assert solution.criterion is not None
+    return _tested(SYSTEM_J, solution.criterion[0], surplus(problem))
+
+
+def likelihood_ratio(problem: Problem, fiml: Solution) -> Test:
+    """Multiplying both reduced forms' residuals by Γ cancels in the ratio, and leaves E′E against E′ME."""
+    projected, total = residual_moments(problem, fiml.theta)
+    correlated = problem.design.correlated
+    restricted = positive_inverse(restricted_sigma(total[None], correlated))[1][0]
+    unrestricted = positive_inverse((total - projected)[None])[1][0]
+    df = surplus(problem) + int((~correlated).sum()) // 2
+    return _tested(LIKELIHOOD_RATIO, problem.nobs * (restricted - unrestricted), df)
+
+
+def _tested(hypothesis: Hypothesis, statistic: float, df: int) -> Test:
+    return hypothesis.tested(statistic, df) if df > 0 else hypothesis.declined(EXACT)

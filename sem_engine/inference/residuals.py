@@ -1,0 +1,32 @@
+"""Residuals and the statistics that describe them."""
+
+import numpy as np
+
+from sem_engine.arrays import Array, diagonal
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Solution
+from sem_engine.model.model import Model
+
+
+def residual_rows(problem: Problem, solution: Solution) -> Array:
+    """(T, M), in the user's units."""
+    to_errors = problem.by_equation(problem.weights(solution.theta)) * problem.scale[:, None]
+    return np.concatenate([(columns @ to_errors)[0] for columns, _ in problem.row_blocks()])
+
+
+def r_squared(model: Model, problem: Problem, solution: Solution) -> Array:
+    equations = [model.equation(label) for label in problem.design.labels]
+    lefts = problem.moments.root[0] @ model.structure.dense(
+        [model.structure.loadings[e.left] for e in equations]
+    )
+    # The constant is the first variable, so the first row of the factor carries the means.
+    lefts[0, [equation.constant for equation in equations]] = 0
+    variation = (lefts**2).sum(axis=0)
+    squares = diagonal(problem.sigma(solution.theta))[0] * problem.nobs * problem.scale[0] ** 2
+    return 1 - squares / np.where(variation > 0, variation, np.nan)
+
+
+def durbin_watson(residuals: Array, adjacent: np.ndarray) -> Array:
+    """For each column; `adjacent` marks the successive rows that have no gap between them."""
+    squares = (residuals**2).sum(axis=0)
+    return (np.diff(residuals, axis=0)[adjacent] ** 2).sum(axis=0) / np.where(squares > 0, squares, np.nan)

@@ -1,0 +1,62 @@
+"""The current work of a visitor, which every page shares. It lives in that visitor's session and nowhere else."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+import sem_engine as sem
+from sem_ui.work import Work, from_example
+
+Result = TypeVar("Result")
+_UNDO_STEPS = 30
+_REMEMBERED = 24
+
+
+def current() -> Work:
+    if "work" not in st.session_state:
+        st.session_state["work"] = from_example("klein")
+    work: Work = st.session_state["work"]
+    return work
+
+
+def adopt(work: Work) -> None:
+    """Make `work` current. Undo reaches back through this data set and the one before it."""
+    history = [*st.session_state.get("history", []), current()][-_UNDO_STEPS:]
+    tables = list(dict.fromkeys(old.table for old in (work, *reversed(history))))[:2]
+    st.session_state["history"] = [old for old in history if old.table in tables]
+    _set(work)
+
+
+def change(**fields: Any) -> None:
+    adopt(replace(current(), **fields))
+
+
+def can_undo() -> bool:
+    return bool(st.session_state.get("history"))
+
+
+def undo() -> None:
+    if can_undo():
+        _set(st.session_state["history"].pop())
+
+
+def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
+    """Compute something once for the current work. Whatever else it depends on belongs in `key`."""
+    memory: dict[Hashable, Any] = st.session_state.setdefault("memory", {})
+    value: Result = memory.pop(key) if key in memory else compute()
+    memory[key] = value
+    if len(memory) > _REMEMBERED:
+        del memory[next(iter(memory))]
+    return value
+
+
+def fits() -> sem.Comparison:
+    """The current work's estimates."""
+    return remembered("fits", current().compare)
+
+
+def _set(work: Work) -> None:
+    st.session_state["work"] = work
+    st.session_state["memory"] = {}
