@@ -6,7 +6,8 @@ import streamlit as st
 
 from sem_engine import SemError
 from sem_engine.report.escape import markdown
-from sem_ui.paths import PACKAGE, page
+from sem_ui.paths import PACKAGE, page, stylesheet
+from sem_ui.widgets import refusal
 
 PAGES = {
     "market": "Market",
@@ -20,7 +21,7 @@ PAGES = {
 
 st.set_page_config(layout="wide", page_icon=str(PACKAGE / "assets" / "icon.svg"))
 st.logo(str(PACKAGE / "assets" / "icon.svg"), size="large")
-st.html(PACKAGE / "assets" / "app.css")
+st.html(stylesheet())
 chosen = st.navigation(
     [
         st.Page(page(name), title=title, default=name == "market")
@@ -32,6 +33,7 @@ chosen = st.navigation(
 st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
 try:
     chosen.run()
+    refusal()
 except SemError as error:
     st.error(markdown(str(error)))
 except Exception:

@@ -1,0 +1,1 @@
+"""Plotly figures: pure functions of results, which pages and reports both draw."""

@@ -1,0 +1,27 @@
+"""The top line of a page that works on the current model: its title, the data in use, undo and sharing."""
+
+import streamlit as st
+
+import sem_engine as sem
+from sem_ui import state
+from sem_ui.widgets import bound
+from sem_ui.work import from_example
+
+
+def heading(title: str) -> None:
+    work, examples = state.current(), sem.examples()
+    names = ({} if work.example else {"": work.name}) | {key: item.title for key, item in examples.items()}
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title(title, width="stretch")
+        st.selectbox(
+            "Example",
+            names,
+            format_func=names.__getitem__,
+            label_visibility="collapsed",
+            icon=":material/dataset:",
+            width=360,
+            **bound(
+                "example", work.example or "", lambda key: state.adopt(from_example(key)) if key else None
+            ),
+        )
+        st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())

@@ -1,0 +1,48 @@
+"""A visitor's work: one model, one data set, and how to estimate it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+
+import sem_engine as sem
+from sem_engine.data.filters import Condition, filter_rows
+from sem_engine.data.moment_matrix import MomentMatrix
+from sem_engine.estimators.methods import FIVE
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords of `sem.compare`."""
+
+    methods: tuple[str, ...] = FIVE
+    cov: str = "classical"
+    small_sample: bool = False
+    kappa: float = 0.5
+    fuller: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    model: sem.Model
+    table: sem.Table  # before any filter
+    name: str  # what the data are called on screen
+    example: str | None = None  # catalogue key, while the table is that example's own
+    truth: Mapping[tuple[str, str], float] | None = None  # true coefficients of simulated data
+    settings: Settings = field(default_factory=Settings)
+    filters: tuple[Condition, ...] = ()
+    moment_rows: int | None = None  # T, when the table is a moment matrix and not rows of data
+
+    @cached_property
+    def data(self) -> sem.Table | MomentMatrix:
+        """What to hand to the engine."""
+        if self.moment_rows is not None:
+            return MomentMatrix(self.table.frame, self.moment_rows)
+        return sem.Table(filter_rows(self.table.frame, self.filters)) if self.filters else self.table
+
+    def compare(self) -> sem.Comparison:
+        return sem.compare(self.model, self.data, **asdict(self.settings))
+
+
+def from_example(key: str) -> Work:
+    chosen = sem.example(key)
+    return Work(chosen.model, chosen.table, chosen.title, key, chosen.truth, Settings(chosen.methods))
