@@ -2,12 +2,10 @@
 
 import streamlit as st
 
-from sem_ui import paths, stage
+from sem_engine import Table
+from sem_ui import paths, stage, state
 
 if sent := stage.full_page():
-    from sem_engine import Table
-    from sem_ui import state
-
     name = f"Simulated market: {stage.SCENARIOS[sent.scenario].title.lower()}, seed {sent.seed}"
     state.adopt(state.Work(stage.model(sent), Table(stage.sample(sent)), name, truth=stage.truth(sent)))
     st.switch_page(paths.page("estimate"))

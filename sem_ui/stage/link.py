@@ -17,7 +17,10 @@ def read(query: Mapping[str, str]) -> tuple[Settings, str]:
     settings = Settings(**{name: value for name, value in values.items() if name not in faults})
     if not faults:
         return settings, ""
-    return settings, f"Part of this link could not be read, so defaults stand in: {'; '.join(faults.values())}."
+    return (
+        settings,
+        f"Part of this link could not be read, so defaults stand in: {'; '.join(faults.values())}.",
+    )
 
 
 def _converted(name: str, text: str) -> Any:

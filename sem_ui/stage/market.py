@@ -22,7 +22,7 @@ def sample(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(columns | {name: draws[:, SHIFTERS.index(name)] for name in _shifters(settings)})
 
 
-def model(settings: Settings) -> "sem.Model":
+def model(settings: Settings) -> sem.Model:
     """The model that the econometrician writes down. It knows nothing of leaks."""
     lines = [f"{curve}: quantity ~ {' + '.join(['price', *_own(settings, curve)])}" for curve in CURVES]
     return sem.parse_model("\n".join([*lines, "endogenous: price"]))

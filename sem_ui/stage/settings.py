@@ -94,7 +94,7 @@ class Settings:
     income_leak: float = 0.0
     rainfall_leak: float = 0.0
     n: int = 200
-    seed: int = 1
+    seed: int = 16  # on these draws, IV visibly flails as either instrument fades
     period: int = 0  # the period on show; 0 is the whole sample
     curves: str = "shown"
     turn: int = 25  # degrees between the true curves and the rival pair
@@ -112,7 +112,7 @@ class Settings:
         return min(self.period, self.n) if self.period and self.view == "market" else self.n
 
 
-KINDS = {field.name: type(field.default) for field in fields(Settings)}
+KINDS: dict[str, type] = {field.name: type(field.default) for field in fields(Settings)}
 
 
 def fault_in(name: str, value: object) -> str | None:

@@ -8,7 +8,7 @@ const SETTLE = { duration: 350 };
 const EXPERIMENTS = {
   dominate: { scenario: "none", demand_shock: 1, supply_shock: 6 },
   fade: { scenario: "income", income: 0.2 },
-  leak: { scenario: "income", income_leak: 2 },
+  leak: { scenario: "income", income_leak: -2 },
 };
 
 function download({ spec, settings, world: { market } }) {
@@ -84,7 +84,9 @@ export function listen(stage, signal) {
     if (button?.name) choose(stage, button);
     else if (button) ACTIONS[button.dataset.action](stage, button);
   });
-  on("input", (input) => enter(stage, input, DRAG));
+  on("input", (input) => enter(stage, input, input.type === "range" ? DRAG : SETTLE));
   on("change", (input) => enter(stage, input, SETTLE));
-  on("focusout", (target) => target.type === "number" && (target.value = stage.settings.seed));
+  on("focusout", (input) => {
+    if (input.name === "seed") input.value = stage.settings.seed;
+  });
 }

@@ -49,7 +49,7 @@ function trouble(curve) {
     return [
       missed && !curve.weak ? "The instrument leaks, and IV is confidently wrong" : "The instrument leaks",
       `${capital(instruments[0])} also moves ${name}, which the model denies. IV says ${number(iv.slope)} ± ` +
-        `${number(1.96 * iv.se, 2)}; the truth is ${number(curve.slope)}. More data will not cure it.`,
+        `${number(1.96 * iv.se, 2)}; the truth is ${number(curve.slope)}. More data cannot help.`,
     ];
   }
   if (curve.status === "under") {
@@ -62,7 +62,7 @@ function trouble(curve) {
   return [
     `The instrument is weak, and IV for ${name} flails`,
     `${capital(moves(instruments))} the price too little to stand out (first-stage F = ${number(iv.f)}). ` +
-      "Press Redraw, and the line lands somewhere else.",
+      "Press Redraw to see it jump.",
   ];
 }
 

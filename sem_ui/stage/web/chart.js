@@ -1,14 +1,10 @@
 // Hands pictures to plotly, and moves smoothly from one to the next.
 
 import { fitWindow } from "./geometry.js";
+import { nudge } from "./nudge.js";
 import { traces } from "./scenes.js";
 
 export const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
-
-const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-
-/** All that a picture's traces say, apart from where they are. */
-const cast = ({ traces }) => JSON.stringify(traces.map((t) => ({ ...t, x: t.x.length, y: null, text: null })));
 
 const eased = (t) => t * t * (3 - 2 * t);
 const mix = (from, to, t) => (from === null || to === null ? to : from + (to - from) * t);
@@ -61,8 +57,9 @@ export class Chart {
     const style = getComputedStyle(this.element);
     const em = parseFloat(style.fontSize);
     const size = { width: this.element.clientWidth, height: this.element.clientHeight };
-    const margin = { l: 3.3 * em, r: 0.5 * em, t: 0.3 * em, b: 2.9 * em };
-    const box = { width: size.width - margin.l - margin.r, height: size.height - margin.t - margin.b };
+    const [l, r, t, b] = [3.3, 0.5, 0.3, 2.9].map((ems) => Math.round(ems * em));
+    const margin = { l, r, t, b, autoexpand: false };
+    const box = { width: size.width - l - r, height: size.height - t - b };
     const [paper, rule] = ["--st-background-color", "--neutral"].map((name) => style.getPropertyValue(name));
     this.page = { em, size, margin, box, theme: { ink: style.color, font: style.fontFamily, paper, rule } };
   }
@@ -77,24 +74,18 @@ export class Chart {
     const start = performance.now();
     const advance = () => {
       const t = from && duration && !calm() ? (performance.now() - start) / duration : 1;
-      this.paint(t < 1 ? between(from, to, eased(t)) : to);
+      this.paint(t < 1 ? between(from, to, eased(t)) : to, t < 1 || hold);
       if (t < 1) this.request = requestAnimationFrame(advance);
     };
     cancelAnimationFrame(this.request);
-    if (hold && from && cast(from) === cast(to)) this.move(to);
-    else advance();
+    advance();
   }
 
-  /** plotly's quick path, which leaves the axes alone: for when the same traces only change place. */
-  move(picture) {
-    this.shown = picture;
-    const data = picture.traces.map(({ x, y, text }) => ({ x, y, text }));
-    this.plotly.animate(this.element, { data }, AT_ONCE).catch(() => {}); // rejects when a later frame overtakes it
-  }
-
-  paint(picture) {
-    this.shown = picture;
-    this.plotly.react(this.element, picture.traces, layout(picture), { staticPlot: true });
+  paint(picture, moving) {
+    if (!(moving && this.shown && nudge(this.element, this.shown, picture))) {
+      this.plotly.react(this.element, picture.traces, layout(picture), { staticPlot: true });
+    }
+    Object.assign(this, { shown: picture, moving });
   }
 
   remove() {

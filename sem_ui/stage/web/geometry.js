@@ -23,7 +23,8 @@ export function segment(frame, { through, slope }, length = 5) {
   return [-step, step].map((dy) => ({ x: through.x + slope * dy, y: through.y + dy }));
 }
 
-const toPixels = ({ centre, half, box }, { x, y }) => ({
+/** Pixels right of and above the middle of the plot. */
+export const toPixels = ({ centre, half, box }, { x, y }) => ({
   x: ((x - centre.x) / half.x) * (box.width / 2),
   y: ((y - centre.y) / half.y) * (box.height / 2),
 });
@@ -60,7 +61,7 @@ function* places(frame, ray, size, end) {
     ]) {
       const x = ray.at.x + direction * along * ray.dx + side * gap * ray.dy;
       const y = ray.at.y + direction * along * ray.dy - side * gap * ray.dx;
-      const cost = (direction === end ? 0 : 0.6) + (side === outward ? 0 : 0.15) - along / frame.box.height;
+      const cost = (direction === end ? 0 : 0.6) + (side === outward ? 0 : 0.05) - along / frame.box.height;
       if (Math.abs(x) <= room.x && Math.abs(y) <= room.y) yield { x, y, size, cost };
     }
   }

@@ -31,7 +31,7 @@ class Stage {
   receive(component) {
     const { settings, sliders } = component.data;
     const given = JSON.stringify([settings, sliders]);
-    if (!this.settings || (this.compact && given !== this.given)) {
+    if (given !== this.given) {
       Object.assign(this, { given, sliders, arranged: null });
       const earlier = this.compact ? null : remembered(this.spec);
       this.player.pause();
@@ -63,11 +63,12 @@ class Stage {
 
   refresh() {
     this.chart.measure();
-    this.draw({});
+    this.draw(this.chart.moving ? this.motion : {});
   }
 
   draw(motion) {
     const { root, spec, settings } = this;
+    this.motion = motion;
     const market = solve(spec, settings);
     if (market.parallel) this.player.pause();
     this.world = { spec, settings, market, grouped: grouping(spec, settings, market) };

@@ -8,7 +8,7 @@ export const VERDICTS = {
   under: { sign: "✕", text: "Not identified" },
   exact: { sign: "✓", text: "Identified" },
   over: { sign: "✓✓", text: "Overidentified" },
-  invalid: { sign: "!", text: "Invalid instrument" },
+  invalid: { sign: "!", text: "Leaky instrument" },
   weak: { sign: "!", text: "Weak instrument" },
 };
 

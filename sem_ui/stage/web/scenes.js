@@ -5,7 +5,7 @@ import { thirds } from "./groups.js";
 import { Pen } from "./pen.js";
 
 const GHOSTS = [0.08, 0.16, 0.3]; // opacity of the last periods' curves, oldest first
-const BAND = { width: 15, opacity: 0.5 }; // a true curve that an IV line may lie on
+const BAND = { width: 12.5, opacity: 0.9 }; // a true curve that an IV line may lie on
 const FAINT = { width: 3, opacity: 0.6 };
 export const LEVELS = [
   { tone: "low", symbol: "triangle-down", sign: "▼" },
@@ -17,7 +17,7 @@ const dotSize = (settings) => (settings.n > 400 ? 6.5 : 9);
 
 function cloud(pen, { spec, settings, market }, opacity = 1) {
   // A translucent colour is much quicker to paint than an opacity on each marker.
-  pen.dots("cloud", market.points, { colour: `${spec.colours.neutral}a8`, size: dotSize(settings), opacity });
+  pen.dots("cloud", market.points, { colour: `${spec.colours.neutral}c0`, size: dotSize(settings), opacity });
 }
 
 function trueCurves(pen, { spec, settings, market }, styles, through = pen.frame.centre) {
@@ -34,7 +34,8 @@ function olsLine(pen, { spec, market }) {
   pen.line("ols", { through: market.mean, slope: market.ols }, style, `OLS ${number(market.ols)}`);
 }
 
-function ivLine(pen, { spec }, curve) {
+function ivLine(pen, { spec, theme }, curve) {
+  pen.lines(`under-iv-${curve.name}`, [curve.iv], { colour: theme.paper, width: 6.5, opacity: 0.9 });
   const style = { colour: spec.colours.iv, width: 5, dash: spec.dashes.iv };
   pen.line(`iv-${curve.name}`, curve.iv, style, `IV ${curve.name} ${number(curve.iv.slope)}`, -1);
 }
@@ -42,7 +43,7 @@ function ivLine(pen, { spec }, curve) {
 function wholeSample(pen, world) {
   const estimated = world.market.curves.filter((curve) => curve.iv);
   const fan = estimated.flatMap((curve) => curve.otherSamples);
-  pen.lines("fan", fan, { colour: `${world.spec.colours.iv}40`, width: 1.5 });
+  pen.lines("fan", fan, { colour: `${world.spec.colours.iv}55`, width: 1.5 });
   cloud(pen, world);
   trueCurves(pen, world, Object.fromEntries(estimated.map(({ name }) => [name, BAND])));
   olsLine(pen, world);
