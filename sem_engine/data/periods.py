@@ -22,8 +22,8 @@ _LONGER_UNITS = {
     "second": ((3600, "hour"), (60, "minute")),
 }
 _TIME_NAME = re.compile(
-    r"(obs(ervation)?[ _]?|time[ _]?)?(year|yr|quarter|qtr|month|week|day|date|period)|time|yearmon|yyyymm(dd)?"
-    r"|jahr|quartal|monat|datum|année|annee|año|ano|anno|jaar|trimestre|mois|mes|fecha",
+    r"(obs(ervation)?[ _]?|time[ _]?)?(year|yr|quarter|qtr|month|week|day|date|period)|time|yearmon"
+    r"|yyyymm(dd)?|jahr|quartal|monat|datum|année|annee|año|ano|anno|jaar|trimestre|mois|mes|fecha",
     re.IGNORECASE,
 )
 

@@ -9,13 +9,15 @@ from sem_engine.data.reading.cells import kind
 from sem_engine.data.reading.delimiters import tokens
 from sem_engine.errors import DataError
 
+Splitter = Callable[[str], list[str]]
+
 _MOST_RAGGED_ROWS = 100_000
 
 
 def with_tabs(data: bytes) -> bytes:
     """Split at any space, else at wide gaps, else at the positions that are blank in every row."""
     lines = data.decode().split("\n")
-    split = tokens if b'"' in data or not data.isascii() else str.split
+    split: Splitter = tokens if b'"' in data or not data.isascii() else str.split
     first, last = _first_data_line(lines), len(lines) - _first_data_line(lines[::-1])
     header = next((i for i in range(first - 1, -1, -1) if lines[i].strip()), first)
     body = [line for line in lines[first:last] if line.strip()]
@@ -27,7 +29,7 @@ def with_tabs(data: bytes) -> bytes:
         splitter = _by_position(lines[header], body) or _refuse(lines, first, last)
         width = len(splitter(lines[header]))
 
-    def fitted(line: str, splitters: tuple[Callable[[str], list[str]], ...]) -> list[str]:
+    def fitted(line: str, splitters: tuple[Splitter, ...]) -> list[str]:
         options = [each(line) for each in splitters]
         fits = (cells for wanted in (width, width - 1) for cells in options if len(cells) == wanted)
         return next(fits, [line.strip().replace("\t", " ")])
@@ -57,7 +59,7 @@ def _at_wide_gaps(line: str) -> list[str]:
     return re.split(r"[ \t]{2,}|\t", line.strip())
 
 
-def _by_position(header: str, body: list[str]) -> Callable[[str], list[str]] | None:
+def _by_position(header: str, body: list[str]) -> Splitter | None:
     if len(body) > _MOST_RAGGED_ROWS:
         return None
     used = bytearray(max(map(len, [header.expandtabs(), *map(str.expandtabs, body)])))
@@ -79,7 +81,7 @@ def _by_position(header: str, body: list[str]) -> Callable[[str], list[str]] | N
     return None if len(cuts) < 2 or merged or not all(map(any, columns)) else cut
 
 
-def _refuse(lines: list[str], first: int, last: int) -> Callable[[str], list[str]]:
+def _refuse(lines: list[str], first: int, last: int) -> Splitter:
     widths = {i: len(tokens(lines[i])) for i in range(first, last) if lines[i].strip()}
     usual = Counter(widths.values()).most_common(1)[0][0] if widths else 0
     odd = next((i for i, width in widths.items() if width != usual), None)

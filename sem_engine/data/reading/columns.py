@@ -104,7 +104,7 @@ class TextColumn:
         return sum(stamp(label) is not None for label in sample) > 0.7 * len(sample)
 
     def row(self, label: int) -> int:
-        return int(self.rows[np.argmax(self.codes == label)])
+        return int(self.rows[int(np.argmax(self.codes == label))])
 
     def where(self, label: int) -> str:
         return f"row {self.row(label):,} of column {self.name}"
@@ -141,9 +141,12 @@ def convert(
     if day_first is None:
         day_first = _shared_order([c for c in texts.values() if c not in numeric and c.is_time])
     converted: dict[str, pd.Series | NDArray[np.generic]] = {}
-    for name, values in zip(map(str, cells.columns), (c for _, c in cells.items()), strict=True):
+    for name in cells.columns:
+        values = cells[name]
         if (column := texts.get(name)) is None:
-            converted[name] = _finite(name, values.to_numpy(), parsed_with is None, changes)
+            given = values.to_numpy()
+            finite = _finite(name, given, parsed_with is None, changes)
+            converted[name] = values.reset_index(drop=True) if finite is given else finite
         elif column.truth is not None:
             changes.columns["truth"].append(name)
             _note_unread(column, np.isnan(column.truth), "yes or no", changes)
@@ -155,7 +158,7 @@ def convert(
             labels = _times(column, day_first, changes) if column.is_time else _text(column, changes)
             converted[name] = column.spread_text(labels)
     notes += changes.notes()
-    return pd.DataFrame(converted, copy=True)
+    return pd.DataFrame(converted, copy=False)
 
 
 def _finite(name: str, values: NDArray[np.float64], to_int: bool, changes: Changes) -> NDArray[np.generic]:
@@ -224,7 +227,7 @@ def _text(column: TextColumn, changes: Changes) -> list[str]:
     if 2 * sum(kind(label) == "number" and label.lower() not in TRUTH for label in sample) > len(sample):
         word = int(np.argmax(column.words))
         changes.details.append(
-            f"Column {column.name} stays text, since {counted(int(column.counts[column.words].sum()), 'cell')} "
+            f"Column {column.name} stays text, since {column.counts[column.words].sum():,} cells "
             f"are not numbers, such as {quoted(column.labels[word])} in row {column.row(word):,}."
         )
     labels = [
@@ -258,7 +261,7 @@ def _shared_order(columns: list[TextColumn]) -> bool | None:
 
 
 def _times(column: TextColumn, day_first: bool | None, changes: Changes) -> list[str]:
-    """Rewrite what could be misread out of context: dates that do not start with the year, and short years."""
+    """Rewrite what could be misread alone: dates that do not start with the year, and short years."""
     labels = ["" if is_missing(label) else label for label in column.labels]
     given = [i for i, label in enumerate(labels) if label]
     if all(re.match(r"[0-9]{4}", labels[i]) for i in given):
@@ -270,6 +273,11 @@ def _times(column: TextColumn, day_first: bool | None, changes: Changes) -> list
         changes.details.append(f"{quoted(labels[stray])} in {column.where(stray)} is not a {times.unit}.")
     if unread.all() or not (times.unit == "date" or times.short_years):
         return labels
+    if times.unit == "date" and len({labels[i][:4].isdigit() for i in np.array(given)[~unread]}) > 1:
+        changes.details.append(
+            f"Column {column.name} has dates written in two ways. A spreadsheet does that when it expects the "
+            "day and month in the other order, and swaps them where it can. Check the dates."
+        )
     example = given[int(np.argmin(unread))]
     before = labels[example]
     for i, label, failed in zip(given, times.labels(), unread, strict=True):

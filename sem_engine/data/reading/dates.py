@@ -143,8 +143,8 @@ def shown_order(labels: Sequence[str]) -> bool | None:
 
 
 def _shown_order(stamps: Sequence[Stamp | None]) -> bool | None:
-    votes = [s.a > 12 for s in stamps if s and s.unit == "either" and (s.a > 12) != (s.b > 12)]
-    return 2 * sum(votes) >= len(votes) if votes else None
+    orders = {s.a > 12 for s in stamps if s and s.unit == "either" and (s.a > 12) != (s.b > 12)}
+    return orders.pop() if len(orders) == 1 else None
 
 
 def read_times(labels: Sequence[str], where: Callable[[int], str], day_first: bool | None = None) -> Times:

@@ -133,7 +133,9 @@ def _sounds_korean(sample: bytes) -> bool:
 
 def _oddities(text: str) -> int:
     """Signs and capitals in the middle of words, which betray the wrong code page."""
-    inner = re.findall(r"(?<=[a-z])[^\x00-\x7f’–\xa0°²³€£]|[^\x00-\x7f’–\xa0°€£“‘«¿¡](?=[a-z]{2})", text)
+    inner = re.findall(
+        r"(?<=[a-z])[^\x00-\x7f’–\xa0°²³€£]|[^\x00-\x7f’–\xa0°€£“‘«¿¡](?=[a-z]{2})|§(?=[a-z])", text
+    )
     capitals = re.findall(r"(?<=[a-z])[^\x00-\x7f]", text)
     return (
         sum(not c.isalpha() or c in "ƒˆ" for c in inner)

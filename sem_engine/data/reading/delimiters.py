@@ -25,7 +25,7 @@ def records(data: bytes, delimiter: str) -> Iterator[list[str]]:
             row += 1
     except csv.Error as error:
         raise DataError(
-            f"A cell in row {row + 1:,} runs on and on. Close its quotation mark, or choose another separator."
+            f"A cell in row {row + 1:,} is too long. Close its quotation mark, or choose another separator."
         ) from error
 
 

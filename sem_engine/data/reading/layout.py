@@ -12,7 +12,8 @@ from sem_engine.errors import DataError
 HEAD_ROWS = 200
 _COLUMNS_JUDGED = 60
 _UNIT = re.compile(
-    r"[-–—]+|[(\[].*[)\]]|.*[%$€£=].*|(?:in |per ).*|(?:k?g|k?m|t|l|s|h|bn|mn|usd|eur|gbp|units?|index|count|ratio|"
+    r"[-–—]+|[(\[].*[)\]]|.*[%$€£=].*|(?:in |per ).*|"
+    r"(?:k?g|k?m|t|l|s|h|bn|mn|usd|eur|gbp|units?|index|count|ratio|"
     r"per ?cent|tonnes?|tons?|dollars?|euros?|years|hours|persons|(?:thousand|million|billion)s?)(?:[ /].*)?",
     re.IGNORECASE,
 )
@@ -57,7 +58,7 @@ class _Head:
 
     def only_dashes(self, i: int) -> bool:
         """A row of units, of which there are none."""
-        return self.filled[i] > 1 and all(re.fullmatch(r"[-–—]*", cell) for cell in self.cells[i])
+        return all(re.fullmatch(r"[-–—]*", cell) for cell in self.cells[i])
 
     def wide(self, i: int) -> bool:
         return 2 * self.filled[i] > self.usual
@@ -81,6 +82,8 @@ def find_layout(rows: list[list[str]], header_row: int | None, notes: list[str])
     block = _wordy_block(head, first)
     header = first if header_row else _choose_header(head, block)
     _note_titles(head, header, notes)
+    if header_row is None and "word" not in head.kinds[header] and head.has_values(header):
+        notes.append(f"Row {header + 1} ({head.shown(header)}) looks like data but was read as column names.")
     for i in block[block.index(header) + 1 :]:
         notes.append(f"Row {i + 1} ({head.shown(i)}) holds units or labels, not data, and was left out.")
     return Layout(_names(head, header, block), block[-1] + 1)
@@ -93,6 +96,9 @@ def _first_table_row(head: _Head) -> int:
         apart = head.filled[i] > 2 or not head.filled[i - 1]
         if position and apart and head.wide(i) and head.wordy(i) and i != rows[-1]:
             above = rows[:position]
+            stray = head.misfits(i) == 1 and head.filled[i] == 2 and head.wordy(rows[0])
+            if stray and any(map(head.has_values, above)):
+                continue
             if head.cells[i] != head.cells[rows[0]] and all(head.kinds[k][0] == "word" for k in above):
                 return i
         if head.filled[i] > 2:
@@ -115,7 +121,7 @@ def _holds_names(head: _Head, i: int) -> bool:
         return False
     steps = {int(b) - int(a) for a, b in pairwise(names)}
     years = all(1800 < int(name) < 2200 for name in names)
-    return (years and len(names) > 1 and min(steps) > 0) or (names[:1] == ["0"] and steps == {1})
+    return (years and len(steps) == 1 and 0 not in steps) or (names[:1] == ["0"] and steps == {1})
 
 
 def _wordy_block(head: _Head, first: int) -> list[int]:

@@ -9,7 +9,7 @@ from sem_engine.data.reading.names import named
 from sem_engine.data.reading.source import Source, load, recognise
 from sem_engine.data.reading.stata import read_stata
 from sem_engine.data.reading.table import AmbiguityError, Table, quoted
-from sem_engine.data.reading.text import read_text
+from sem_engine.data.reading.text import read_text, unsplit_lines
 from sem_engine.data.reading.trimming import observations
 from sem_engine.data.reading.workbook import Sheet, open_sheet, sheet_grid
 from sem_engine.errors import DataError
@@ -54,6 +54,9 @@ def read_table(
 def _from_grid(
     grid: Grid, decimal: str | None, day_first: bool | None, notes: list[str], sheets: tuple[str, ...] = ()
 ) -> Table:
+    if (lines := unsplit_lines(grid)) is not None:
+        notes.append("Each row was held in a single cell, and was split into columns.")
+        grid = read_text(lines, None, decimal, None, notes)
     cells = named(observations(grid, notes), grid.names, notes)
     return Table(convert(cells, grid.decimal, decimal, day_first, notes), notes, sheets)
 

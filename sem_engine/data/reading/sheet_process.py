@@ -73,8 +73,8 @@ def main() -> None:
         answer = {"failure": "password"}
     except MemoryError:
         answer = {"failure": "size"}
-    except BaseException:  # A panic in the library is not an Exception.
-        answer = {"failure": "damaged"}
+    except BaseException as error:  # A panic in the library is not an Exception.
+        answer = {"failure": "size" if "limit exceeded" in str(error).lower() else "damaged"}
     sys.stdout.buffer.write(marshal.dumps(answer))
 
 

@@ -24,7 +24,7 @@ def read_stata(content: bytes, notes: list[str]) -> tuple[list[str], pd.DataFram
             limits.check_shape(0, len(reader.variable_labels()))
             # pandas has no public way to the size, the display formats or the labels' owners.
             limits.check_shape(getattr(reader, "_nobs", 0), len(reader.variable_labels()))
-            frame = reader.read(convert_dates=False, convert_categoricals=False)
+            frame = pd.read_stata(io.BytesIO(content), convert_dates=False, convert_categoricals=False)
             formats, labels = vars(reader)["_fmtlist"], vars(reader)["_lbllist"]
             columns = [_column(c, form) for (_, c), form in zip(frame.items(), formats, strict=True)]
     except DataError:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from sem_engine.data.reading import limits
 from sem_engine.data.reading.aligned import with_tabs
-from sem_engine.data.reading.cells import ALWAYS_MISSING, ascii_digits, kind, number_form
+from sem_engine.data.reading.cells import ALWAYS_MISSING, ascii_digits, cell_text, kind, number_form
+from sem_engine.data.reading.decoding import to_utf8
 from sem_engine.data.reading.delimiters import DELIMITERS, ONE_COLUMN, detect_delimiter, records
 from sem_engine.data.reading.grid import Grid
 from sem_engine.data.reading.layout import HEAD_ROWS, Layout, find_layout
@@ -28,7 +29,9 @@ def read_text(
     data: bytes, delimiter: str | None, decimal: str | None, header_row: int | None, notes: list[str]
 ) -> Grid:
     """`data` is UTF-8 with line feeds."""
-    data = _without_decoration(data.rstrip(b"\n "))
+    if data[-2:-1].isspace() or data.endswith(b" "):
+        data = data.rstrip(b"\n ")
+    data = _without_decoration(data)
     if declared := _SEP_LINE.match(data):
         data, delimiter = data[declared.end() :], delimiter or declared[1].decode()
     limits.check_shape(data.count(b"\n") - HEAD_ROWS, 1)
@@ -46,6 +49,19 @@ def read_text(
     return _read_body(data, delimiter, decimal, layout, head, lengths[layout.start :])
 
 
+def unsplit_lines(grid: Grid) -> bytes | None:
+    """The text of a CSV file that a spreadsheet opened with the wrong separator, all in one column."""
+    if len(grid.names) != 1 or grid.cells.shape[1] != 1:
+        return None
+    name, sample = grid.names[0], grid.cells[0].dropna()[:100].map(cell_text)
+    if sample.empty or all(kind(cell) == "number" for cell in sample):
+        return None
+    if not any(sign in name and (sample.str.count(sign) >= name.count(sign)).all() for sign in ",;\t"):
+        return None
+    above = [""] * (grid.cells.index[0] - 2)
+    return to_utf8("\n".join([*above, name, *map(cell_text, grid.cells[0])]), None, [])
+
+
 def _without_decoration(data: bytes) -> bytes:
     """Empty the code fences and ruled lines at either end, keeping the rows' numbers."""
     top = data.rfind(b"\n", 0, _ENDS) + 1 if len(data) > 2 * _ENDS else len(data)
@@ -61,7 +77,8 @@ def _row_lengths(data: bytes, delimiter: str) -> NDArray[np.int64]:
     others = bytes(set(range(256)) - set(f'{delimiter}\n"'.encode()))
     skeleton = data.translate(None, others).replace(b'""', b"")
     if b'"' not in skeleton:
-        ends = np.flatnonzero(np.frombuffer(skeleton + b"\n", dtype=np.uint8) == ord("\n"))
+        skeleton += b"" if data.endswith(b"\n") else b"\n"
+        ends = np.flatnonzero(np.frombuffer(skeleton, dtype=np.uint8) == ord("\n"))
         return np.diff(ends, prepend=-1)
     lengths: list[int] = []
     swallowed = re.compile(rf"\n[^\n]*(?:\d{re.escape(delimiter)}|{re.escape(delimiter)}-?\d)")
@@ -119,23 +136,16 @@ def _read_body(
     mark = decimal or _sample_decimal(rows, delimiter)
     if mark == delimiter:
         mark = None
-    # pandas takes the width from the first row, so the body gets a first row of its own.
-    lines = layout.start + sum(cell.count("\n") for row in head[: layout.start] for cell in row)
-    body = io.BytesIO(data)
-    for _ in range(lines):
-        body.readline()
-    source = b"".join(
-        [delimiter.join(map(str, range(width))).encode(), b"\n", memoryview(data)[body.tell() :]]
-    )
+    source = _under_full_header(data, delimiter, head[: layout.start], width)
     words = {j for row in rows[:3] for j, cell in enumerate(row) if kind(cell) in ("word", "time")}
-    cells = _parse(source, delimiter, decimal=mark or ".", dtype={str(j): object for j in words})
+    cells = _parse(source, delimiter, width, decimal=mark or ".", dtype={str(j): object for j in words})
     again = [
         name
         for j, (name, dtype) in enumerate(cells.dtypes.items())
         if j not in words and dtype.kind not in ("if" if mark else "i")
     ]
     if again:
-        text = _parse(source, delimiter, usecols=again, dtype=object)
+        text = _parse(source, delimiter, width, usecols=again, dtype=object)
         cells = pd.concat([cells.drop(columns=again), text], axis=1)[cells.columns]
     if len(cells) != len(lengths):
         raise _open_quote("somewhere in the file")
@@ -144,13 +154,25 @@ def _read_body(
     return Grid(layout.names, cells, empty, pd.Series(lengths, index=cells.index), mark)
 
 
-def _parse(source: bytes, delimiter: str, **options: Any) -> pd.DataFrame:
+def _under_full_header(data: bytes, delimiter: str, above: list[list[str]], width: int) -> bytes:
+    """The rows of data below one row of full width, from which pandas takes the number of columns."""
+    if [len(row) for row in above] == [width]:
+        return data
+    body = io.BytesIO(data)
+    for _ in range(len(above) + sum(cell.count("\n") for row in above for cell in row)):
+        body.readline()
+    return b"".join([delimiter.join("x" * width).encode(), b"\n", memoryview(data)[body.tell() :]])
+
+
+def _parse(source: bytes, delimiter: str, width: int, **options: Any) -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             return pd.read_csv(
                 io.BytesIO(source),
                 sep=delimiter,
+                header=0,
+                names=list(map(str, range(width))),
                 index_col=False,
                 skipinitialspace=True,
                 skip_blank_lines=False,
@@ -161,7 +183,7 @@ def _parse(source: bytes, delimiter: str, **options: Any) -> pd.DataFrame:
     except pd.errors.ParserError as error:
         raise _open_quote("near the end of the file") from error
     except OverflowError:
-        return _parse(source, delimiter, dtype=object)
+        return _parse(source, delimiter, width, dtype=object)
 
 
 def _empty_rows(cells: pd.DataFrame, source: bytes, delimiter: str) -> NDArray[np.bool_]:

@@ -14,12 +14,15 @@ from sem_engine.errors import DataError, counted, listed
 
 _FOOTER_ROWS = 40
 _SUMMARY = re.compile(
-    r"(?:grand )?(?:totals?|totale|totaal|sum|summe|suma|gesamt|insgesamt|average|mean|median|std\.? ?dev\.?"
-    r"|итого|合计|合計):?",
+    r"(?:grand )?(?:totals?|totale|totaal|sum|summe|suma|gesamt|insgesamt|average|mean|median"
+    r"|std\.? ?dev\.?|итого|合计|合計):?",
     re.IGNORECASE,
 )
+# These could also be the name of a person or a thing.
+_STATISTIC = re.compile(r"(?i)(?:min(?:imum)?|max(?:imum)?|count|n|sd|stdev|var(?:iance)?|avg):?")
 _REMARK = re.compile(
-    r"(?:(?:data )?sources?|notes?|quelle|fuente|fonte|data from database|last updated?)\s*:|[#*©] ?[^\W\d]+ ",
+    r"(?:(?:data )?sources?|notes?|quelle|fuente|fonte|data from database|last updated?)\s*:"
+    r"|[#*©] ?[^\W\d]+ ",
     re.IGNORECASE,
 )
 
@@ -33,6 +36,7 @@ def observations(grid: Grid, notes: list[str]) -> pd.DataFrame:
     cells = _without_footer(cells, notes)
     if cells.empty:
         raise DataError("The table has column names but no rows of data. Add the data below the names.")
+    _check_one_table(cells)
     if grid.lengths is not None:
         _check_lengths(cells, grid.lengths.loc[cells.index], len(grid.names), notes)
     if len(cells) < len(grid.cells):
@@ -84,12 +88,14 @@ def _is_footer(rows: list[list[str]], numbers: list[int]) -> bool:
     if _REMARK.match(label):
         return True
     above = [row[column] for row in rows[:-1]]
-    if _SUMMARY.fullmatch(label):
+    among_numbers = any(kind(cell) in ("number", "time") for cell in above[:20])
+    if _SUMMARY.fullmatch(label) or (
+        _STATISTIC.fullmatch(label) and (among_numbers or any(map(_SUMMARY.fullmatch, above[-5:])))
+    ):
         return label not in above
     if kind(label) != "word" or any(kind(cell) != "word" for _, cell in filled) or len(filled) > 3:
         return False
     usual = max(sum(map(bool, row)) for row in rows[:-1])
-    among_numbers = any(kind(cell) in ("number", "time") for cell in above[:20])
     last_full = max(i for i, row in enumerate(rows[:-1]) if sum(map(bool, row)) == usual)
     after_gap = numbers[-1] - numbers[last_full] >= len(rows) - last_full
     return len(filled) < usual and (among_numbers or after_gap)
@@ -106,10 +112,25 @@ def _is_unlabelled_total(cells: pd.DataFrame) -> bool:
         return bool(given.sum() > 1 and np.allclose(sums, values[-1, given], rtol=1e-6, atol=0))
 
 
+def _check_one_table(cells: pd.DataFrame) -> None:
+    """Words in every column of numbers, after an empty row, are the names of another table."""
+    first = cells.iloc[0].tolist()
+    numeric = [j for j, cell in enumerate(first) if kind(cell_text(cell)) == "number"]
+    if len(numeric) < 2 or any(cells[j].dtype.kind == "i" for j in numeric):
+        return
+    for position in np.flatnonzero(np.diff(cells.index) > 1)[:20].tolist():
+        for i in range(position + 1, min(position + 3, len(cells) - 1)):
+            if all(kind(cell_text(cells.iat[i, j])) == "word" for j in numeric):
+                raise DataError(
+                    f"A second table seems to start in row {cells.index[i]:,} "
+                    f"({quoted(cells.iat[i, numeric[0]])}). Keep one table in each file or sheet."
+                )
+
+
 def _check_lengths(cells: pd.DataFrame, lengths: pd.Series, width: int, notes: list[str]) -> None:
     width = width or int(lengths.mode().iloc[0])
     if (beyond := cells.iloc[:, width:].notna().any(axis=1)).any():
-        row = int(beyond.idxmax())
+        row = int(cells.index[beyond.to_numpy()][0])
         raise DataError(
             f"Row {row:,} has {counted(int(lengths.loc[row]), 'cell')} but the table has "
             f"{counted(width, 'column')}. Name every column, and put quotation marks round any cell "
