@@ -88,7 +88,7 @@ class Settings:
     supply_shock: float = 2.0
     correlation: float = 0.0
     income: float = 4.0
-    income_supply: float = 2.0
+    income_supply: float = -3.0
     rainfall: float = 4.0
     wages: float = -3.0
     income_leak: float = 0.0

@@ -63,6 +63,7 @@ const ACTIONS = {
 /** A button that chooses the value of a setting. */
 function choose(stage, { name, value }) {
   const patch = { [name]: name === "step" ? Number(value) : value, period: 0 };
+  if (name === "view") patch.curves = "shown";
   if (value === "iv") {
     patch.step = 1;
     if (!stage.world.market.shifters.length) patch.scenario = "income";

@@ -1,5 +1,6 @@
 // The headline and the sentence under it, computed from what is on screen.
 
+import { dot } from "./estimators.js";
 import { capital, listed, number } from "./format.js";
 import { other } from "./market.js";
 
@@ -26,15 +27,14 @@ function unidentified({ market }) {
   const share = (limit - demand.slope) / (supply.slope - demand.slope);
   const near = [demand, supply].find((_, i) => Math.abs(share - i) < 0.1);
   if (near) {
-    return [
-      `OLS lands near ${near.name}, but the data cannot tell you so`,
-      `${capital(other(near.name))} does most of the moving, so the points slide along ${near.name}. ` +
-        "You know that only because you set the controls.",
-    ];
+    const mover = market[other(near.name)];
+    const still = 4 * dot(near.shift, near.shift) < dot(mover.shift, mover.shift);
+    const why = still
+      ? `${capital(mover.name)} does most of the moving, so the points slide along ${near.name}.`
+      : "It is a coincidence of these settings.";
+    return [`OLS lands near ${near.name}, but the data cannot tell you so`, `${why} Only the true curves reveal it.`];
   }
-  const cause = shifters.length
-    ? "Income is in both equations, so it holds neither curve still."
-    : "Shocks move both curves at once.";
+  const cause = shifters.length ? "Income is in both equations." : "Shocks move both curves at once.";
   return [
     "These points trace neither demand nor supply",
     `${cause} OLS finds a slope of ${number(market.ols)}, and endless data would only take it to ${number(limit)}.`,
@@ -48,8 +48,8 @@ function trouble(curve) {
     const missed = Math.abs(iv.slope - curve.slope) > 1.96 * iv.se;
     return [
       missed && !curve.weak ? "The instrument leaks, and IV is confidently wrong" : "The instrument leaks",
-      `${capital(instruments[0])} also moves ${name}, which the model denies. IV says ${number(iv.slope)} ± ` +
-        `${number(1.96 * iv.se, 2)}; the truth is ${number(curve.slope)}. More data cannot help.`,
+      `${capital(instruments[0])} also moves ${name}, against the model. IV says ${number(iv.slope)} ± ` +
+        `${number(1.96 * iv.se, 2)}; the truth is ${number(curve.slope)}. More data will not help.`,
     ];
   }
   if (curve.status === "under") {

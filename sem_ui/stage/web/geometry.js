@@ -43,26 +43,19 @@ function inPixels(frame, line) {
 /** How far a label of this half-size reaches towards a line. */
 const depth = (ray, size) => Math.abs(ray.dy) * size.x + Math.abs(ray.dx) * size.y;
 
-/** Places beside a line, best first: from its preferred end inwards, then from the other end. */
-function* places(frame, ray, size, end) {
-  const room = { x: frame.box.width / 2 - size.x, y: frame.box.height / 2 - size.y };
-  const gap = depth(ray, size) + frame.em * 0.35;
-  const outward = end * ray.dx >= 0 ? 1 : -1;
-  for (
-    let along = Math.hypot(frame.box.width, frame.box.height) * 0.7;
-    along > frame.box.height / 6;
-    along -= frame.em * 0.8
-  ) {
-    for (const [direction, side] of [
-      [end, outward],
-      [end, -outward],
-      [-end, -outward],
-      [-end, outward],
-    ]) {
-      const x = ray.at.x + direction * along * ray.dx + side * gap * ray.dy;
-      const y = ray.at.y + direction * along * ray.dy - side * gap * ray.dx;
-      const cost = (direction === end ? 0 : 0.6) + (side === outward ? 0 : 0.05) - along / frame.box.height;
-      if (Math.abs(x) <= room.x && Math.abs(y) <= room.y) yield { x, y, size, cost };
+// Where a label may go: at its preferred end or the other, outside or inside, close to its line or further off.
+const OPTIONS = [1, -1].flatMap((end) => [1, -1].flatMap((side) => [0.35, 1.1].map((ems) => ({ end, side, ems }))));
+
+/** Places beside a line that are inside the plot. The cost is lowest near the preferred end. */
+function* places({ box, em }, ray, size, preferred) {
+  const outward = preferred * ray.dx >= 0 ? 1 : -1;
+  for (let along = Math.hypot(box.width, box.height) * 0.7; along > box.height / 6; along -= em * 0.8) {
+    for (const { end, side, ems } of OPTIONS) {
+      const [ahead, aside] = [end * preferred * along, end * side * outward * (depth(ray, size) + ems * em)];
+      const x = ray.at.x + ahead * ray.dx + aside * ray.dy;
+      const y = ray.at.y + ahead * ray.dy - aside * ray.dx;
+      const cost = -0.3 * end - 0.025 * side + 0.15 * ems - along / box.height;
+      if (Math.abs(x) + size.x <= box.width / 2 && Math.abs(y) + size.y <= box.height / 2) yield { x, y, size, cost };
     }
   }
 }

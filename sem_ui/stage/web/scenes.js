@@ -5,8 +5,7 @@ import { thirds } from "./groups.js";
 import { Pen } from "./pen.js";
 
 const GHOSTS = [0.08, 0.16, 0.3]; // opacity of the last periods' curves, oldest first
-const BAND = { width: 12.5, opacity: 0.9 }; // a true curve that an IV line may lie on
-const FAINT = { width: 3, opacity: 0.6 };
+const FAINT = { width: 3, opacity: 0.75 };
 export const LEVELS = [
   { tone: "low", symbol: "triangle-down", sign: "▼" },
   { tone: "neutral", symbol: "circle", sign: "●" },
@@ -20,10 +19,10 @@ function cloud(pen, { spec, settings, market }, opacity = 1) {
   pen.dots("cloud", market.points, { colour: `${spec.colours.neutral}c0`, size: dotSize(settings), opacity });
 }
 
-function trueCurves(pen, { spec, settings, market }, styles, through = pen.frame.centre) {
+function trueCurves(pen, { spec, settings, market }, style = {}, through = pen.frame.centre) {
   if (settings.curves === "hidden") return;
   for (const { name, slope } of market.curves) {
-    const look = { colour: spec.colours[name], width: 5.5, ...styles[name] };
+    const look = { colour: spec.colours[name], width: 5.5, ...style };
     pen.line(name, { through, slope }, look, `${capital(name)} ${number(slope)}`);
   }
 }
@@ -34,20 +33,20 @@ function olsLine(pen, { spec, market }) {
   pen.line("ols", { through: market.mean, slope: market.ols }, style, `OLS ${number(market.ols)}`);
 }
 
-function ivLine(pen, { spec, theme }, curve) {
-  pen.lines(`under-iv-${curve.name}`, [curve.iv], { colour: theme.paper, width: 6.5, opacity: 0.9 });
-  const style = { colour: spec.colours.iv, width: 5, dash: spec.dashes.iv };
+function ivLine(pen, { spec }, curve) {
+  const style = { colour: spec.colours.iv, width: 9, dash: spec.dashes.iv };
   pen.line(`iv-${curve.name}`, curve.iv, style, `IV ${curve.name} ${number(curve.iv.slope)}`, -1);
 }
 
 function wholeSample(pen, world) {
   const estimated = world.market.curves.filter((curve) => curve.iv);
   const fan = estimated.flatMap((curve) => curve.otherSamples);
-  pen.lines("fan", fan, { colour: `${world.spec.colours.iv}55`, width: 1.5 });
+  pen.lines("fan", fan, { colour: `${world.spec.colours.iv}48`, width: 1.5 });
   cloud(pen, world);
-  trueCurves(pen, world, Object.fromEntries(estimated.map(({ name }) => [name, BAND])));
-  olsLine(pen, world);
+  // IV is the wider line and lies underneath, so that both show where it meets the truth.
   for (const curve of estimated) ivLine(pen, world, curve);
+  trueCurves(pen, world);
+  olsLine(pen, world);
 }
 
 function onePeriod(pen, world) {
@@ -111,7 +110,7 @@ function rivals(pen, world) {
   const { spec, market, grouped, theme } = world;
   if (grouped) levels(pen, world, false, 0.55);
   else cloud(pen, world, 0.7);
-  trueCurves(pen, world, { demand: FAINT, supply: FAINT });
+  trueCurves(pen, world, FAINT);
   const examples = grouped ? [] : rim(market, pen.frame);
   for (const { name, rival } of market.curves) {
     const colour = spec.colours[name];
@@ -137,8 +136,8 @@ function howIvWorks(pen, world) {
   if (step === 1) olsLine(pen, world);
   if (step > 1) levels(pen, world, step > 2, 0.9);
   if (step === 4) {
-    trueCurves(pen, world, { demand: FAINT, supply: FAINT, [grouped.curve?.name]: BAND });
     if (grouped.curve) ivLine(pen, world, grouped.curve);
+    trueCurves(pen, world);
     const [low, , high] = grouped.groups.map((group) => group.mean);
     pen.strokes("joined", [[low, high]], { colour: theme.ink, width: 5 });
   }
