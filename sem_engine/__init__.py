@@ -7,6 +7,8 @@ from sem_engine.data.catalogue import example, examples
 from sem_engine.data.groups import by_group, pooled, pooling
 from sem_engine.data.moment_matrix import moment_matrix
 from sem_engine.data.reading import Table, read_table
+from sem_engine.dynamics.history import solve
+from sem_engine.dynamics.multipliers import multipliers
 from sem_engine.errors import DataError, EstimationError, IdentificationError, ModelError, SemError
 from sem_engine.fitting.api import compare, estimate
 from sem_engine.fitting.comparison import Comparison
@@ -16,6 +18,8 @@ from sem_engine.fitting.hypotheses import delta_method, wald
 from sem_engine.identification.verdicts import identify
 from sem_engine.model.model import Model
 from sem_engine.model.parser import parse_model
+from sem_engine.simulation.monte_carlo import monte_carlo
+from sem_engine.simulation.runs import Runs
 
 __all__ = [
     "Comparison",
@@ -25,6 +29,7 @@ __all__ = [
     "IdentificationError",
     "Model",
     "ModelError",
+    "Runs",
     "SemError",
     "Table",
     "anderson_rubin",
@@ -38,9 +43,12 @@ __all__ = [
     "exogeneity_test",
     "identify",
     "moment_matrix",
+    "monte_carlo",
+    "multipliers",
     "parse_model",
     "pooled",
     "pooling",
     "read_table",
+    "solve",
     "wald",
 ]

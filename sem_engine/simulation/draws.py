@@ -171,6 +171,9 @@ class Batch:
                 values = self._values(atom)
                 values = values[:, -nobs:] if np.ndim(values) else values
                 rows[:, j] += values if weight == 1 else float(weight) * values
+        if not np.isfinite(rows.sum()):
+            term = variables[np.isfinite(rows.sum(axis=(0, 2))).argmin()]
+            raise ModelError(f"{term} cannot be computed for some of the values drawn. Use another term.")
         return rows.mT
 
     def frame(self, member: int = 0) -> pd.DataFrame:

@@ -106,7 +106,7 @@ def _inverse(gamma: Array) -> Array:
     try:
         inverse = np.linalg.inv(gamma)
         if np.abs(np.linalg.eigvals(np.abs(inverse) @ np.abs(gamma))).max() < 1e11:
-            return inverse
+            return np.asarray(inverse, dtype=float)
     except np.linalg.LinAlgError:
         pass
     raise ModelError(

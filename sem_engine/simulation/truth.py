@@ -8,7 +8,9 @@ import pandas as pd
 
 from sem_engine.arrays import Array, outer
 from sem_engine.errors import ModelError, listed, suggestion
+from sem_engine.model.algebra import linear_form
 from sem_engine.model.model import Model
+from sem_engine.model.terms import Term
 from sem_engine.report.numbers import number
 
 Params = Mapping[Any, Any] | pd.Series  # by (equation, term), or by equation and then by term
@@ -62,11 +64,30 @@ def error_root(model: Model, sigma: Any) -> Array:
     return np.asarray((vectors * np.sqrt(np.where(values > 1e-13, values, 0))) @ vectors.T * sizes)
 
 
+def true_counterparts(model: Model, values: Array, estimated: Model) -> Array:
+    """What each coefficient of `estimated` aims at: 0 for a needless term, NaN in an equation that is new."""
+    truth = dict(zip(model.coefficients, values, strict=True))
+    originals = {equation.label: equation for equation in model.equations}
+    found = []
+    for equation in estimated.equations:
+        original = originals.get(equation.label)
+        if original is None or linear_form(original.left.expr) != linear_form(equation.left.expr):
+            found += [np.nan] * len(equation.terms)
+            continue
+        by_form = {_form(term): truth[equation.label, term.text] for term in original.terms}
+        found += [by_form.get(_form(term), 0.0) for term in equation.terms]
+    return np.array(found)
+
+
+def _form(term: Term) -> frozenset[object]:
+    return frozenset(linear_form(term.expr).items())
+
+
 def _flattened(params: Params) -> dict[tuple[str, str], Any]:
     wanted = 'params maps (equation, term) to a true value, such as {("demand", "p"): -1}'
     if not isinstance(params, Mapping | pd.Series):
         raise ModelError(f"{wanted}, but it is a {type(params).__name__}.")
-    flat = {}
+    flat: dict[tuple[str, str], Any] = {}
     for key, value in params.items():
         if isinstance(value, Mapping | pd.Series):
             flat |= {(str(key), str(term)): inner for term, inner in value.items()}

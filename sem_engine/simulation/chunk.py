@@ -1,0 +1,127 @@
+"""Estimate a batch of replications exactly as `estimate` would estimate each of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sem_engine.arrays import Array, Mask, diagonal, smallest_eigenvalue
+from sem_engine.data.sample import Sample
+from sem_engine.errors import SemError
+from sem_engine.estimators.design import design_of
+from sem_engine.estimators.methods import Method
+from sem_engine.estimators.moments import COLLINEAR, moments_of
+from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.api import Study
+from sem_engine.fitting.checks import MAX_CONDITIONS
+from sem_engine.inference import anderson_rubin
+from sem_engine.inference.distributions import f_quantile
+from sem_engine.model.model import Model
+
+LEVEL = 0.95
+_SUSPECT = 10 * COLLINEAR
+
+
+class Estimates(NamedTuple):
+    """One method's results. NaN marks a failure, or an equation that the method skips."""
+
+    values: Array  # (B, coefficients)
+    std_errors: Array
+    converged: Mask  # (B,)
+
+    @classmethod
+    def joined(cls, parts: list["Estimates"]) -> "Estimates":
+        return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+class Chunk:
+    """Samples are estimated together. The rare one that is nearly degenerate then goes alone through the
+    checks of a single fit, which decide whether it fails."""
+
+    def __init__(self, model: Model, rows: Array) -> None:
+        self.model, self.rows = model, rows
+        self.moments = moments_of(rows, len(model.structure.exogenous))
+        self._problems: dict[tuple[str, ...], Problem] = {}
+        self._studies: dict[int, Study] = {}
+        self._degenerate = _nearly_degenerate(self._problem(model.labels))
+
+    def estimate(self, method: Method, options: Options, skipped: dict[str, str], patience: int) -> Estimates:
+        """Raises the reason if the first `patience` samples all fail."""
+        shape = len(self.rows), len(self.model.coefficients)
+        found = Estimates(np.full(shape, np.nan), np.full(shape, np.nan), np.ones(shape[0], dtype=bool))
+        problem = self._problem(tuple(label for label in self.model.labels if label not in skipped))
+        alone = self._degenerate | _too_many_conditions(problem, method)
+        if not alone.all():
+            with np.errstate(all="ignore"):
+                solution = method.solve(problem, options)
+                found.values[:, problem.design.positions] = problem.coefficients(solution.theta)
+                found.std_errors[:, problem.design.positions] = problem.standard_errors(solution.covariance)
+                alone |= ~np.isfinite(solution.theta.sum(axis=1))
+            if solution.converged is not None:
+                found.converged[:] = solution.converged
+        for member in np.flatnonzero(alone).tolist():
+            try:
+                self._estimate_alone(member, method, options, found)
+            except SemError:
+                if member == patience - 1 and np.isnan(found.values[:patience]).all():
+                    raise
+        return found
+
+    def diagnostics(self, truth: Array) -> Array:
+        """(B, M, 2): the first-stage F, and whether the Anderson–Rubin set holds the truth. NaN if neither applies."""
+        problem, instruments = self._problem(self.model.labels), len(self.moments.instruments)
+        found = np.full((problem.batch, problem.equations, 2), np.nan)
+        for i, members in enumerate(problem.members):
+            own = members[:-1]
+            beta = truth[problem.design.free[own[problem.design.endogenous[own]]]]
+            if len(beta) and len(own) <= instruments < problem.nobs:
+                with np.errstate(all="ignore"):
+                    statistic, df = anderson_rubin.statistic(problem, i, beta)
+                    least = smallest_eigenvalue(problem.projected[:, own[:, None], own])
+                    found[:, i, 0] = least / (1 - least) * df[1] / df[0]
+                found[:, i, 1] = np.where(np.isnan(statistic), np.nan, statistic <= f_quantile(LEVEL, df))
+        return found
+
+    def _problem(self, labels: tuple[str, ...]) -> Problem:
+        if labels not in self._problems:
+            with np.errstate(all="ignore"):
+                self._problems[labels] = Problem(design_of(self.model, labels), self.moments)
+        return self._problems[labels]
+
+    def _estimate_alone(self, member: int, method: Method, options: Options, found: Estimates) -> None:
+        found.values[member] = found.std_errors[member] = np.nan
+        found.converged[member] = True
+        if member not in self._studies:
+            moments = moments_of(self.rows[member : member + 1], len(self.model.structure.exogenous))
+            self._studies[member] = Study(Sample(self.model, moments))
+        fit = self._studies[member].fit(method, options)
+        positions = fit._parts[0].design.positions
+        found.values[member, positions], found.std_errors[member, positions] = fit.params, fit.std_errors
+        found.converged[member] = fit.converged
+
+
+def _nearly_degenerate(problem: Problem) -> Mask:
+    """Too few rows, collinear regressors or instruments, an exact fit or a perfect first stage."""
+    design, root, used = problem.design, problem.moments.root, list(problem.moments.instruments)
+    if problem.nobs <= max(design.sizes.max(), problem.equations):
+        return np.ones(problem.batch, dtype=bool)
+    endogenous = root @ np.hstack([block[:, :-1] for block in design.blocks])[:, design.endogenous]
+    instruments = root[:, : len(used), used]
+    return (
+        _negligible(diagonal(problem.triangle) ** 2, problem.triangle)
+        | _negligible(diagonal(instruments) ** 2, instruments)
+        | _negligible(_squared_lengths(endogenous[:, len(used) :]), endogenous)
+    )
+
+
+def _negligible(squared_parts: Array, columns: Array) -> Mask:
+    return ~(squared_parts > _SUSPECT**2 * _squared_lengths(columns)).all(axis=1)
+
+
+def _squared_lengths(columns: Array) -> Array:
+    return np.asarray(np.einsum("bij,bij->bj", columns, columns))
+
+
+def _too_many_conditions(problem: Problem, method: Method) -> bool:
+    conditions = problem.equations * len(problem.moments.instruments)
+    return method.key == "system_gmm" and conditions > min(problem.nobs - 1, MAX_CONDITIONS)

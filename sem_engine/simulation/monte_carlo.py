@@ -1,0 +1,169 @@
+"""Monte Carlo studies: draw many samples from a known model, and estimate each of them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sem_engine.arrays import Array
+from sem_engine.data.sample import Data
+from sem_engine.errors import EstimationError, IdentificationError, SemError
+from sem_engine.estimators.methods import FIVE, Method, checked_options, method_named
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.admission import admit
+from sem_engine.identification.verdicts import as_model
+from sem_engine.model.model import Model
+from sem_engine.simulation.chunk import Chunk, Estimates
+from sem_engine.simulation.draws import Sampler, World, whole_number
+from sem_engine.simulation.runs import Runs
+from sem_engine.simulation.truth import Params, true_counterparts
+
+MAX_REPLICATIONS = 1_000_000
+MAX_ESTIMATES = 50_000_000  # replications × coefficients × methods, which are all kept
+MAX_DRAWS = 10_000_000_000  # replications × rows × variables
+_CHUNK_CELLS = 2**20  # numbers in the largest array of a chunk
+_PATIENCE = 20  # a method that fails in all of the first so many replications is given up
+
+
+def monte_carlo(
+    model: Model | str,
+    params: Params,
+    sigma: Any,
+    n: int | None = None,
+    replications: int = 1000,
+    methods: Iterable[str] = FIVE,
+    seed: int = 0,
+    *,
+    errors: str = "normal",
+    data: Data | None = None,
+    estimated: Model | str | None = None,
+    cov: str = "classical",
+    small_sample: bool = False,
+    kappa: float | None = None,
+    fuller: float = 1.0,
+    max_iterations: int | None = None,
+) -> Runs:
+    """Draw samples of `n` rows (100 by default) from a complete linear model, and estimate each.
+
+    `params` maps (equation, term) to its true value, and `sigma` is the covariance matrix of the errors; a
+    fit's `params` and `sigma` will do. `errors` is "normal", "heavy-tailed" or "heteroskedastic". Exogenous
+    variables are standard normal, or held at their values in `data`. `estimated` is the model to fit, if
+    that is not the true one. The other keywords are those of `compare`.
+    """
+    fitted = None if estimated is None else as_model(estimated)
+    world = World(as_model(model), params, sigma, n, errors, data, fitted)
+    options = Options(cov, bool(small_sample), kappa, fuller, max_iterations)
+    simulation = Simulation(world, replications, methods, seed, options)
+    while simulation.remaining and not simulation.refused:
+        simulation.advance()
+    for error in simulation.refused.values():
+        raise error
+    return simulation.runs()
+
+
+class Simulation:
+    """A study that advances a chunk at a time. How it is cut into chunks has no effect on the results.
+
+    A method that cannot run goes into `refused`, and the others carry on. With `diagnose`, each replication
+    also records the strength of the instruments and the Anderson–Rubin test at the truth.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        replications: int,
+        methods: Iterable[str],
+        seed: int = 0,
+        options: Options | None = None,
+        diagnose: bool = False,
+    ) -> None:
+        chosen = [method_named(key) for key in ([methods] if isinstance(methods, str) else methods)]
+        if not chosen:
+            raise EstimationError("No method was chosen. Name at least one, such as 2sls.")
+        self.options = checked_options(options or Options())
+        self.sampler = Sampler(world, seed)
+        self.model, self.seed, self.done = self.sampler.estimated, int(seed), 0
+        self.replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
+        self._check_size(len(chosen))
+        self.truth = true_counterparts(self.sampler.model, self.sampler.coefficients, self.model)
+        self.refused: dict[str, SemError] = {}
+        self._skipped: dict[str, dict[str, str]] = {}
+        self._parts: dict[Method, list[Estimates]] = {}
+        self._diagnostics: list[Array] | None = [] if diagnose else None
+        for method in chosen:
+            self._admit(method)
+
+    @property
+    def remaining(self) -> int:
+        return self.replications - self.done if self._parts else 0
+
+    @property
+    def largest_chunk(self) -> int:
+        variables, equations = len(self.model.structure.variables), len(self.model.equations)
+        width = len(self.model.coefficients) + equations
+        per_row = max(variables, len(self.sampler.model.structure.variables))
+        square = max(width, variables) ** 2
+        if self.options.cov != "classical" or any("gmm" in method.key for method in self._parts):
+            per_row = max(per_row, width, equations * variables)
+            square = per_row**2
+        if self.model.zero_covariances:
+            square = max(square, equations**4 // 4)
+        return max(_CHUNK_CELLS // max(self.sampler.source.length * per_row, 4 * square), 1)
+
+    def advance(self, most: int = MAX_REPLICATIONS) -> None:
+        size = min(most, self.remaining, self.largest_chunk)
+        chunk = Chunk(self.model, self.sampler.draw(size).rows())
+        for method, parts in list(self._parts.items()):
+            hopeless = not self.done or all(np.isnan(part.values).all() for part in parts[:_PATIENCE])
+            patience = min(_PATIENCE, self.replications) - self.done if hopeless else 0
+            try:
+                parts.append(
+                    chunk.estimate(method, self._options_for(method), self._skipped[method.key], patience)
+                )
+            except SemError as error:
+                self.refused[method.key] = error
+                del self._parts[method]
+        if self._diagnostics is not None:
+            self._diagnostics.append(chunk.diagnostics(self.truth))
+        self.done += size
+
+    def runs(self) -> Runs:
+        """The replications so far. Raises if no method can run."""
+        if not self._parts:
+            raise next(iter(self.refused.values()))
+        return Runs(
+            self.model,
+            self.sampler.nobs,
+            self.truth,
+            self.options,
+            {method.key: Estimates.joined(parts) for method, parts in self._parts.items()},
+            {method.key: self._skipped[method.key] for method in self._parts},
+            np.concatenate(self._diagnostics) if self._diagnostics else None,
+        )
+
+    def _admit(self, method: Method) -> None:
+        try:
+            skipped = self._skipped[method.key] = admit(self.model, method, self._options_for(method))
+            if len(skipped) == len(self.model.labels):
+                raise IdentificationError(
+                    f"{method.title} can estimate nothing. {' '.join(skipped.values())}"
+                )
+            self._parts[method] = []
+        except SemError as error:
+            self.refused[method.key] = error
+
+    def _options_for(self, method: Method) -> Options:
+        """As in `compare`, a covariance that only FIML has leaves the other methods at "classical"."""
+        plain = method.key != "fiml" and self.options.cov != "robust"
+        return replace(self.options, cov="classical") if plain else self.options
+
+    def _check_size(self, methods: int) -> None:
+        estimates = len(self.model.coefficients) * methods
+        draws = self.sampler.source.length * len(self.model.structure.variables)
+        most = min(MAX_ESTIMATES // estimates, MAX_DRAWS // draws)
+        if self.replications > most:
+            raise EstimationError(
+                f"A study of this size can have at most {most:,} replications. Use fewer replications, "
+                "rows or methods."
+            )

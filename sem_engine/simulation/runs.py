@@ -1,0 +1,180 @@
+"""`Runs`: the estimates of a Monte Carlo study, scored against the truth that produced them."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.arrays import Array
+from sem_engine.errors import counted
+from sem_engine.estimators.design import design_of
+from sem_engine.estimators.methods import METHODS
+from sem_engine.estimators.solution import Options
+from sem_engine.fitting.fit import coefficient_index
+from sem_engine.inference.distributions import critical_value
+from sem_engine.model.model import Model
+from sem_engine.report.numbers import number
+from sem_engine.simulation.chunk import LEVEL, Estimates
+
+Key = tuple[str, str]  # (equation, term)
+
+
+class Score(NamedTuple):
+    """How one method does on one coefficient, over the replications that did not fail."""
+
+    median: float
+    median_bias: float
+    lower_quartile: float
+    upper_quartile: float
+    iqr: float
+    rmse: float
+    coverage: float  # of the 95% interval
+    failed: int
+    unconverged: int
+
+
+class Runs:
+    """`estimates[method]` and `std_errors[method]` are replications × (equation, term), NaN where one failed.
+
+    `skipped[method]` maps each equation that the method leaves out to the reason. Attributes with a leading
+    underscore are shared within SEM Lab and may change.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        nobs: int,
+        truth: Array,
+        options: Options,
+        results: dict[str, Estimates],
+        skipped: dict[str, dict[str, str]],
+        diagnostics: Array | None,
+    ) -> None:
+        self._truth, self._options, self._results, self._diagnostics = truth, options, results, diagnostics
+        self.model: Model = model  # the one that was estimated
+        self.nobs: int = nobs
+        self.methods: tuple[str, ...] = tuple(results)
+        self.replications: int = len(results[self.methods[0]].values)
+        self.skipped: dict[str, dict[str, str]] = skipped
+
+    @property
+    def truth(self) -> pd.Series:
+        return pd.Series(self._truth, coefficient_index(self.model.coefficients), name="truth", copy=True)
+
+    @cached_property
+    def estimates(self) -> dict[str, pd.DataFrame]:
+        return {key: self._labelled(key, result.values) for key, result in self._results.items()}
+
+    @cached_property
+    def std_errors(self) -> dict[str, pd.DataFrame]:
+        return {key: self._labelled(key, result.std_errors) for key, result in self._results.items()}
+
+    @property
+    def converged(self) -> pd.DataFrame:
+        """Replications × methods. One that did not converge holds the numbers where it stopped."""
+        return pd.DataFrame({key: result.converged for key, result in self._results.items()})
+
+    @property
+    def failed(self) -> pd.DataFrame:
+        """Replications × methods: where `estimate` would have refused the sample or an equation in it."""
+        return pd.DataFrame({key: self._failed(key) for key in self.methods})
+
+    def summary(self) -> pd.DataFrame:
+        """Bias, spread, RMSE and coverage, indexed by (equation, term, method)."""
+        scores = {
+            (*key, method): score
+            for key in self.model.coefficients
+            for method, score in scores_of(self, key).items()
+        }
+        index = pd.MultiIndex.from_tuples(list(scores), names=["equation", "term", "method"])
+        return pd.DataFrame(list(scores.values()), index)
+
+    @property
+    def notes(self) -> list[str]:
+        """Skipped equations, failures and replications that did not converge."""
+        notes = list(dict.fromkeys(why for reasons in self.skipped.values() for why in reasons.values()))
+        for key, result in self._results.items():
+            title, total = METHODS[key].title, counted(self.replications, "replication")
+            if failed := int(self._failed(key).sum()):
+                notes.append(f"Warning: {title} failed in {failed:,} of {total}, which its scores leave out.")
+            if stopped := int((~result.converged).sum()):
+                notes.append(
+                    f"Warning: {title} did not converge in {stopped:,} of {total}, which count where they stopped."
+                )
+        return notes
+
+    def __repr__(self) -> str:
+        table = self.summary()[["median", "median_bias", "iqr", "rmse", "coverage"]]
+        heading = f"Monte Carlo: {counted(self.replications, 'replication')} of {counted(self.nobs, 'row')}"
+        return "\n".join([heading, table.to_string(float_format=number), *self.notes])
+
+    def _kept(self, method: str) -> list[int]:
+        return [
+            j for j, (label, _) in enumerate(self.model.coefficients) if label not in self.skipped[method]
+        ]
+
+    def _failed(self, method: str) -> np.ndarray:
+        return np.asarray(np.isnan(self._results[method].values[:, self._kept(method)]).any(axis=1))
+
+    def _labelled(self, method: str, values: Array) -> pd.DataFrame:
+        kept = self._kept(method)
+        columns = coefficient_index(tuple(self.model.coefficients[j] for j in kept))
+        return pd.DataFrame(values[:, kept], pd.RangeIndex(len(values), name="replication"), columns)
+
+
+def true_value(runs: Runs, key: Key) -> float:
+    return float(runs._truth[runs.model.coefficients.index(key)])
+
+
+def draws_of(runs: Runs, key: Key) -> dict[str, Array]:
+    """By method, the estimates of one coefficient in the replications that did not fail."""
+    j = runs.model.coefficients.index(key)
+    columns = {method: result.values[:, j] for method, result in runs._results.items()}
+    return {
+        method: values[~np.isnan(values)] for method, values in columns.items() if not np.isnan(values).all()
+    }
+
+
+def scores_of(runs: Runs, key: Key) -> dict[str, Score]:
+    """By method. An interval without a standard error counts as a miss."""
+    j, truth = runs.model.coefficients.index(key), true_value(runs, key)
+    spare_rows = runs.nobs - design_of(runs.model).sizes[runs.model.labels.index(key[0])]
+    critical = critical_value(LEVEL, float(spare_rows) if runs._options.small_sample else None)
+    scores = {}
+    for method, values in draws_of(runs, key).items():
+        result = runs._results[method]
+        lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
+        covered = np.abs(result.values[:, j] - truth) <= critical * result.std_errors[:, j] + 1e-12 * abs(
+            truth
+        )
+        scores[method] = Score(
+            median,
+            median - truth,
+            lower,
+            upper,
+            upper - lower,
+            float(np.sqrt(np.mean((values - truth) ** 2))),
+            np.nan if np.isnan(truth) else float(covered.sum() / len(values)),
+            runs.replications - len(values),
+            int((~result.converged).sum()),
+        )
+    return scores
+
+
+class Instruments(NamedTuple):
+    """One equation's instruments over all replications."""
+
+    first_stage_f: float  # the median; Cragg–Donald's with several endogenous regressors
+    anderson_rubin: float  # how often the 95% set holds all their true coefficients
+
+
+def instruments_of(runs: Runs, equation: str) -> Instruments | None:
+    """None for an equation that needs no instruments or lacks them, or a study that did not record them."""
+    if runs._diagnostics is None:
+        return None
+    strength, covered = runs._diagnostics[:, runs.model.labels.index(equation)].T
+    if np.isnan(strength).all():
+        return None
+    coverage = np.nan if np.isnan(covered).all() else np.nanmean(covered)
+    return Instruments(float(np.nanmedian(strength)), float(coverage))
