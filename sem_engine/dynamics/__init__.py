@@ -1,0 +1,1 @@
+"""Solve an estimated system: multipliers, characteristic roots, simulation and comparative statics."""

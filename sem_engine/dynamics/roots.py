@@ -1,0 +1,89 @@
+"""Characteristic roots, and what they say about stability."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sem_engine.arrays import Array, Indices
+from sem_engine.errors import EstimationError
+from sem_engine.report.numbers import number
+
+MAX_STATES = 2000  # the longest lags of all endogenous variables, added up
+_ON_THE_CIRCLE = 1e-7  # a double root is computed to only half the digits of a single one
+_NEAR_THE_CIRCLE = 1e-4  # and a triple root to a third
+_ZERO = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    roots: NDArray[np.complex128]  # those that are not zero, the largest modulus first
+
+    @property
+    def largest(self) -> float:
+        return float(np.abs(self.roots).max(initial=0))
+
+    @property
+    def kind(self) -> Literal["stable", "unit", "explosive"]:
+        if self.largest < 1 - _ON_THE_CIRCLE:
+            return "stable"
+        near = np.abs(self.roots[np.abs(self.roots - self.roots[0]) < _NEAR_THE_CIRCLE])
+        return "unit" if np.mean(near) < 1 + _ON_THE_CIRCLE else "explosive"
+
+    @property
+    def stable(self) -> bool:
+        return self.kind == "stable"
+
+    @property
+    def cycle(self) -> float | None:
+        """The periods in one cycle of the largest root, if it is complex or negative."""
+        angle = abs(np.angle(self.roots[0])) if self.roots.size else 0
+        return float(2 * np.pi / angle) if angle > _NEAR_THE_CIRCLE else None
+
+    @property
+    def modulus(self) -> str:
+        """The largest, with enough digits to tell it from 1."""
+        spelled = (number(self.largest, digits) for digits in range(3, 10))
+        return "1" if self.kind == "unit" else next(text for text in spelled if float(text) != 1)
+
+    @property
+    def sentence(self) -> str:
+        if not self.roots.size:
+            return "No endogenous variable feeds back on its own future, so the model is stable."
+        cycle = f", in cycles of {number(self.cycle, 3)} periods" if self.cycle else ""
+        if self.kind == "unit":
+            return (
+                "The model has a root on the unit circle, so a one-off shock need never fade "
+                "and a permanent one can build up without limit."
+            )
+        if self.kind == "explosive":
+            return (
+                f"The model is explosive: its largest root has modulus {self.modulus}, outside the unit "
+                f"circle, so the effect of a shock grows without limit{cycle}."
+            )
+        half_life = number(np.log(0.5) / np.log(self.largest), 2)
+        return (
+            f"The model is stable: its largest root has modulus {self.modulus}, inside the unit circle, "
+            f"so the effect of a one-off shock in the end halves every {half_life} periods{cycle}."
+        )
+
+
+def stability_of(feedback: Array, lags: Indices, depths: Indices) -> Stability:
+    """Eigenvalues of the companion matrix that has `feedback` at `lags`, and `depths[g]` lags of variable g."""
+    size = int(depths.sum())
+    if size > MAX_STATES:
+        raise EstimationError(
+            f"The longest lags of the endogenous variables add up to {size:,}; the limit for finding the "
+            f"roots is {MAX_STATES:,}. Shorten some lags."
+        )
+    lagged = np.flatnonzero(depths)
+    first = (np.cumsum(depths) - depths)[lagged]
+    companion = np.eye(size, k=-1)
+    companion[first] = 0
+    for matrix, lag in zip(feedback, lags, strict=True):
+        deep = depths[lagged] >= lag
+        companion[np.ix_(first, first[deep] + lag - 1)] = matrix[np.ix_(lagged, lagged[deep])]
+    roots = np.linalg.eigvals(companion).astype(np.complex128)
+    roots = roots[np.abs(roots) > _ZERO]
+    return Stability(roots[np.lexsort((-roots.imag, -np.abs(roots)))])

@@ -1,0 +1,180 @@
+"""What can be changed from outside a model, and how far each of its terms then moves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite
+from numbers import Real
+
+import numpy as np
+
+from sem_engine.arrays import Array
+from sem_engine.data.sample import Sample
+from sem_engine.dynamics.timing import Timing, latest
+from sem_engine.errors import DataError, ModelError, listed, suggestion
+from sem_engine.model.algebra import evaluate, shifted
+from sem_engine.model.parser import parse_term
+from sem_engine.model.terms import Binary, Call, Column, Expr, Term, columns_in
+from sem_engine.report.numbers import number
+
+Change = str | Mapping[str, float]  # one variable, raised by 1, or the change in each of several
+_MARK = "\0"  # stands in for the changed variable inside an atom; no column has this name
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    """A change of one period. `moves[k, p]` is its direct effect, k periods later, on `Timing.parts[p]`."""
+
+    sizes: dict[str, float]
+    moves: Array
+    notes: tuple[str, ...]
+
+
+class Levers:
+    """The exogenous variables of a model that can be changed one at a time, by name."""
+
+    def __init__(self, timing: Timing, sample: Sample) -> None:
+        self._timing, self._sample = timing, sample
+        self._atoms = list(dict.fromkeys(atom for part in timing.parts for atom in part.outside))
+
+    @cached_property
+    def named(self) -> dict[str, Expr]:
+        """Each form such as log(income) that can move alone, and each column behind the forms."""
+        forms = [shifted(atom, -latest(atom)) for atom in self._atoms]
+        inner = {column.name for term in self._timing.variables for column in columns_in(term.expr)}
+        columns = [
+            Column(column.name, level=column.level)
+            for atom in self._atoms
+            for column in columns_in(atom)
+            if column.name not in inner and self._sample.columns is not None
+        ]
+        unique = dict.fromkeys([*forms, *columns])
+        return {Term.of(expr).title: expr for expr in unique if self._moves_alone(expr)}
+
+    def values(self, name: str) -> Array | None:
+        """In the sample; None for a moment matrix."""
+        return None if self._sample.columns is None else self._observed(self.named[name])
+
+    def shock(self, change: Change) -> Shock:
+        given = {change: 1.0} if isinstance(change, str) else change
+        if not isinstance(given, Mapping) or not given:
+            raise ModelError(
+                'Name an exogenous variable, such as "G", or give sizes, as in {"G": 1, "T": 1}.'
+            )
+        sizes: dict[str, float] = {}
+        for name, size in given.items():
+            if not isinstance(size, Real) or not isfinite(size) or abs(float(size)) > _LARGEST:
+                raise ModelError(f"The change in {name} must be a number of moderate size, such as 1.")
+            known = self._recognised(str(name))
+            sizes[known] = sizes.get(known, 0.0) + float(size)
+        slopes = {name: self._slopes(name) for name in sizes}
+        longest = max(lag for by_atom in slopes.values() for by_lag in by_atom.values() for lag in by_lag)
+        moves = np.zeros((longest + 1, len(self._timing.parts)))
+        for name, size in sizes.items():
+            for p, part in enumerate(self._timing.parts):
+                for atom, weight in part.outside.items():
+                    for lag, slope in slopes[name].get(atom, {}).items():
+                        moves[lag, p] += size * float(weight) * slope
+        return Shock(sizes, moves, tuple(filter(None, (self._note(name) for name in sizes))))
+
+    def _recognised(self, name: str) -> str:
+        if name in self.named:
+            return name
+        try:
+            expr = shifted(parse_term(name).expr)
+        except ModelError:
+            expr = Column(name)
+        if Term.of(expr).title in self.named:
+            return Term.of(expr).title
+        if not self.named:
+            raise ModelError("The model has no exogenous variable to change. Add one to an equation.")
+        choices = suggestion(name, self.named)
+        if any(expr == shifted(term.expr) for term in self._timing.variables):
+            raise ModelError(f"{name} is endogenous: the model decides it. {suggestion('', self.named)}")
+        if any(expr == shifted(term.expr) for term in self._sample.model.structure.loadings):
+            raise ModelError(
+                f"{name} cannot be changed on its own: it follows from other variables. {choices}"
+            )
+        raise ModelError(f"{name} is not an exogenous variable of any equation or identity. {choices}")
+
+    def _moves_alone(self, expr: Expr) -> bool:
+        """Whether it has a column that the model uses nowhere else: x has, but not x^2 beside x."""
+        own = _undated(expr)
+        others = (_marked(atom, expr) for atom in self._atoms if own & _undated(atom))
+        return isinstance(expr, Column) or bool(own - {c for atom in others for c in _undated(atom)})
+
+    def _holders(self, name: str) -> dict[Expr, Expr]:
+        """The atoms that hold the variable, and each with the variable marked."""
+        marked = {atom: _marked(atom, self.named[name]) for atom in self._atoms}
+        return {atom: form for atom, form in marked.items() if form != atom}
+
+    def _slopes(self, name: str) -> dict[Expr, dict[int, float]]:
+        """The derivative of each atom with respect to the variable at each lag."""
+        return {
+            atom: {
+                column.lag: 1.0 if column == form else self._slope_at_means(name, atom, form, column)
+                for column in columns_in(form)
+                if column.name == _MARK
+            }
+            for atom, form in self._holders(name).items()
+        }
+
+    def _slope_at_means(self, name: str, atom: Expr, form: Expr, moved: Column) -> float:
+        if self._sample.columns is None:
+            raise DataError(
+                f"The effect of {name} through {Term.of(atom)} depends on the sample means, and a moment matrix "
+                f"has no rows to take them from. Use rows of data, or remove {Term.of(atom)}."
+            )
+        means: dict[Expr, float] = {
+            c: self._mean(shifted(self.named[name], c.lag) if c.name == _MARK else c)
+            for c in columns_in(form)
+        }
+        step = 1e-20 * (abs(means[moved]) or 1.0)  # a complex step has no cancellation error
+        slope = np.imag(evaluate(form, (means | {moved: complex(means[moved], step)}).__getitem__)) / step
+        if not np.isfinite([slope, evaluate(form, means.__getitem__)]).all():
+            raise DataError(
+                f"{Term.of(atom)} has no slope at the sample means, so {name} has no multiplier there. "
+                f"Change {Term.of(atom)} itself, or remove it."
+            )
+        return float(slope)
+
+    def _note(self, name: str) -> str:
+        expr, holders = self.named[name], self._holders(name)
+        curved = [Term.of(atom) for atom, form in holders.items() if not isinstance(form, Column)]
+        if curved:
+            lag = min(c.lag for form in holders.values() for c in columns_in(form) if c.name == _MARK)
+            return (
+                f"{name} enters through {listed(curved, 4)}, so its effect is the slope at the sample means "
+                f"({name} = {number(self._mean(shifted(expr, lag)))}), which holds for small changes."
+            )
+        if isinstance(expr, Call) and expr.function == "log":
+            return f"Effects are per unit of {name}: a change of 0.01 in it is a rise of about 1%."
+        if isinstance(expr, Column) and expr.level is not None:
+            return f"{name} is a dummy: a change of 1 is a move from the base level to “{expr.level}”."
+        return "" if isinstance(expr, Column) else f"Effects are per unit of {name} as a whole."
+
+    def _observed(self, expr: Expr) -> Array:
+        assert self._sample.columns is not None
+        values = self._sample.columns.evaluate(expr)[self._sample.positions]
+        return np.asarray(values[np.isfinite(values)])
+
+    def _mean(self, expr: Expr) -> float:
+        values = self._observed(expr)
+        return float(values.mean()) if len(values) else np.nan
+
+
+def _undated(expr: Expr) -> set[tuple[str, str | None]]:
+    return {(column.name, column.level) for column in columns_in(expr)}
+
+
+def _marked(expr: Expr, target: Expr) -> Expr:
+    """The expression with the target, at any lag, replaced by a marked column with that lag."""
+    if columns_in(expr) and shifted(expr, -latest(expr)) == target:
+        return Column(_MARK, latest(expr))
+    match expr:
+        case Call(function, argument):
+            return Call(function, _marked(argument, target))
+        case Binary(operator, left, right):
+            return Binary(operator, _marked(left, target), _marked(right, target))
+    return expr

@@ -1,0 +1,166 @@
+"""An estimated model as a difference equation: A₀yₜ + A₁yₜ₋₁ + … + Aₚyₜ₋ₚ = uₜ.
+
+yₜ holds the endogenous variables, and uₜ whatever pushes on the equations from outside. The model is linear,
+so the same equation holds for the gap between any two of its paths, and that is how it is used here.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sem_engine.arrays import Array, Indices
+from sem_engine.dynamics.roots import Stability, stability_of
+from sem_engine.dynamics.shocks import Levers, Shock
+from sem_engine.dynamics.timing import Dated, timing_of
+from sem_engine.errors import EstimationError, listed
+from sem_engine.fitting.fit import Fit
+from sem_engine.model.terms import columns_in
+
+_SINGULAR = 1e12  # a condition number, after the best possible choice of units
+_ROUNDING = 1e-14
+
+
+class System:
+    """`params` replaces the fit's estimates, as the true coefficients of simulated data do."""
+
+    def __init__(self, fit: Fit, params: Array | None = None) -> None:
+        if not isinstance(fit, Fit):
+            raise EstimationError(
+                f"Expected one fit, but got {type(fit).__name__}. Pass the result of estimate(...), or one "
+                'method of a comparison, such as fits["3sls"].'
+            )
+        self.fit, self.timing = fit, timing_of(fit.model)
+        if fit.skipped:
+            raise EstimationError(
+                f"Solving the model needs every equation, but {fit._method.title} skipped {listed(fit.skipped)}. "
+                + " ".join(fit.skipped.values())
+            )
+        self.names = [term.title for term in self.timing.variables]
+        self.levers = Levers(self.timing, fit._sample)
+        self.params = fit.params.to_numpy() if params is None else params
+        self.lags = np.array(sorted({0, *(lag for part in self.timing.parts for lag, _ in part.inside)}))
+        self.owned = np.eye(len(self.names))[:, list(self.timing.owners)]  # rows × coefficients
+        self.matrices = self._matrices()  # lags × rows × variables
+        inverse = self._inverse(self.matrices[0])
+        if inverse is None:
+            raise EstimationError(
+                f"At the {fit._method.title} estimates Γ is singular, as when two curves are parallel or a "
+                "propensity to spend is exactly 1, so there is no solution. Check the restrictions and identities."
+            )
+        self.inverse = inverse
+        self.feedback = -inverse @ self.matrices[1:]  # yₜ = Σₖ feedback[k] yₜ₋ₖ + A₀⁻¹uₜ
+
+    @cached_property
+    def static(self) -> bool:
+        """Whether no equation or identity holds a lag of anything."""
+        outside = (atom for part in self.timing.parts for atom in part.outside)
+        return len(self.lags) == 1 and not any(column.lag for atom in outside for column in columns_in(atom))
+
+    @cached_property
+    def depths(self) -> Indices:
+        """The longest lag of each variable."""
+        depths = np.zeros(len(self.names), dtype=np.intp)
+        for lag, variable in (key for part in self.timing.parts for key in part.inside):
+            depths[variable] = max(depths[variable], lag)
+        return depths
+
+    @cached_property
+    def stability(self) -> Stability:
+        return stability_of(self.feedback * self._units / self._units[:, None], self.lags[1:], self.depths)
+
+    @cached_property
+    def long_run_inverse(self) -> Array:
+        """(A₀ + A₁ + … + Aₚ)⁻¹, for a stable system."""
+        inverse = self._inverse(self.matrices.sum(axis=0)) if self.stability.stable else None
+        if inverse is None:
+            why = "It has a root too close to 1." if self.stability.stable else self.stability.sentence
+            raise EstimationError(
+                f"{self.fit._method.title} gives no long-run multiplier. {why} Use the cumulative multipliers."
+            )
+        return inverse
+
+    def push(self, shock: Shock) -> Array:
+        """uₜ in the period of a one-off shock and in those after it: periods × rows."""
+        on_terms, on_rows = np.split(shock.moves, [len(self.params)], axis=1)
+        return np.asarray((on_terms * self.params) @ self.owned.T - on_rows)
+
+    def run(self, pushes: Array, periods: Array | None = None) -> Array:
+        """The path (periods × variables × cases) that pushes (periods × rows × cases) cause from rest.
+
+        `periods` numbers the rows where they are not consecutive. A period without a row stays at rest.
+        """
+        count, size, cases = pushes.shape
+        path = np.zeros((count + 1, size, cases))  # the last row is the state of rest
+        with np.errstate(all="ignore"):
+            path[:-1] = self.inverse @ pushes
+            if len(self.lags) > 1:
+                feedback = np.concatenate(list(self.feedback), axis=1)
+                earlier = _earlier(np.arange(count) if periods is None else periods, self.lags[1:])
+                for t in range(count):
+                    path[t] += feedback @ path[earlier[t]].reshape(-1, cases)
+        return path[:-1]
+
+    def response(self, shock: Shock, count: int) -> Array:
+        """The effect of a one-off shock over `count` periods: periods × variables."""
+        return self.run(padded(self.push(shock), count)[..., None])[..., 0]
+
+    def terms_along(self, path: Array) -> Array:
+        """The endogenous part of each coefficient's term along a path from rest: periods × coefficients."""
+        values = np.zeros((len(path), len(self.params)))
+        for j, term in enumerate(self.timing.terms):
+            for (lag, variable), weight in term.inside.items():
+                values[lag:, j] += float(weight) * path[: max(len(path) - lag, 0), variable]
+        return values
+
+    def terms_at(self, state: Array) -> Array:
+        """The same, once the variables have settled at `state`."""
+        return np.array([_settled(term, state) for term in self.timing.terms])
+
+    def _matrices(self) -> Array:
+        matrices = np.zeros((len(self.lags), len(self.names), len(self.names)))
+        rows: Sequence[int] = [*self.timing.owners, *range(len(self.names))]
+        factors = [*-self.params, *np.ones(len(self.names))]
+        for part, row, factor in zip(self.timing.parts, rows, factors, strict=True):
+            for (lag, variable), weight in part.inside.items():
+                matrices[np.searchsorted(self.lags, lag), row, variable] += factor * float(weight)
+        return matrices
+
+    @cached_property
+    def _units(self) -> Array:
+        """The size of each variable in the data."""
+        lengths = np.linalg.norm(self.fit._sample.moments.root[0], axis=0)
+        own = lengths[len(self.fit.model.structure.exogenous) :][list(self.timing.parents)]
+        return np.where(own > 0, own, 1.0)
+
+    def _inverse(self, matrix: Array) -> Array | None:
+        """Inverted in the data's own units, so that an exact zero stays one. None if singular."""
+        gross = np.abs(self.matrices).sum(axis=0) * self._units
+        rows = gross.max(axis=1)
+        if not rows.all():
+            return None
+        try:
+            inverse = np.linalg.inv(matrix * self._units / rows[:, None])
+            condition = np.abs(np.linalg.eigvals(np.abs(inverse) @ (gross / rows[:, None]))).max()
+        except np.linalg.LinAlgError:
+            return None
+        inverse[np.abs(inverse) < _ROUNDING * np.abs(inverse).max(axis=0)] = 0
+        return inverse * self._units[:, None] / rows if condition < _SINGULAR else None
+
+
+def padded(values: Array, count: int) -> Array:
+    """The first `count` rows, with zeros after the last."""
+    result = np.zeros((count, *values.shape[1:]))
+    result[: len(values)] = values[:count]
+    return result
+
+
+def _settled(term: Dated, state: Array) -> float:
+    return sum(float(weight) * state[variable] for (_, variable), weight in term.inside.items())
+
+
+def _earlier(periods: Array, lags: Indices) -> Indices:
+    """For each period and lag, the row of that earlier period, or -1."""
+    wanted = periods[:, None] - lags
+    found = np.searchsorted(periods, wanted)
+    return np.where(periods[found] == wanted, found, -1)
