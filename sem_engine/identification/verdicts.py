@@ -24,6 +24,7 @@ class Verdict:
     rank_needed: int  # rank condition, from the equation's own exclusions and restrictions: G − 1
     rank_found: int
     relies_on: Support = "own"  # or restrictions across equations, or zero covariances
+    look_alikes: tuple[int, ...] = ()  # equations, then identities, that its own restrictions let mix into it
 
     @property
     def identified(self) -> bool:
@@ -120,27 +121,29 @@ def _why_singular(model: Model) -> str:
     )
 
 
-def _free_coefficients(model: Model, index: int) -> int:
+def free_coefficients(model: Model, index: int) -> int:
     return sum(model.coefficients[j][0] == model.labels[index] for j in model.constraints.free)
 
 
 def _surplus(model: Model, index: int) -> int:
-    return len(model.structure.exogenous) - _free_coefficients(model, index)
+    return len(model.structure.exogenous) - free_coefficients(model, index)
 
 
 def _verdict(model: Model, ranks: Ranks, index: int) -> Verdict:
     surplus, needed = _surplus(model, index), len(model.structure.endogenous) - 1
     counts = surplus, needed, max(needed - ranks.alone[index], 0)
+    mixed = ranks.look_alikes[index]
     if ranks.overall[index]:
-        return Verdict("under", f"Not identified: {_why_not(model, ranks, index)}", *counts)
+        return Verdict("under", f"Not identified: {_why_not(model, ranks, index)}", *counts, "own", mixed)
     if not ranks.alone[index]:
         if surplus:
-            return Verdict("over", f"Overidentified by {surplus}: {_order_count(model, index)}.", *counts)
-        return Verdict("exact", f"Exactly identified: {_order_count(model, index)}.", *counts)
+            return Verdict("over", f"Overidentified by {surplus}: {order_count(model, index)}.", *counts)
+        return Verdict("exact", f"Exactly identified: {order_count(model, index)}.", *counts)
     support: Support = "covariances" if ranks.linked[index] else "links"
     help_from = "zero covariances" if ranks.linked[index] else "restrictions across equations"
     reason = f"Identified with the help of the {help_from}; its own exclusions would not be enough."
-    return Verdict("over" if _spare_ties(model, ranks, index) > 0 else "exact", reason, *counts, support)
+    status: Status = "over" if _spare_ties(model, ranks, index) > 0 else "exact"
+    return Verdict(status, reason, *counts, support, mixed)
 
 
 def _spare_ties(model: Model, ranks: Ranks, index: int) -> int:
@@ -155,7 +158,7 @@ def _spare_ties(model: Model, ranks: Ranks, index: int) -> int:
     return own + sum(tie <= group for tie in ties)
 
 
-def _order_count(model: Model, index: int) -> str:
+def order_count(model: Model, index: int) -> str:
     structure, equation = model.structure, model.equations[index]
     inside = [term for term in equation.terms if structure.is_endogenous(term)]
     left_out = len(structure.exogenous) - len(equation.terms) + len(inside)
@@ -167,7 +170,7 @@ def _order_count(model: Model, index: int) -> str:
     text += f" and leaves out {counted(max(left_out, 0), 'instrument')}"
     if left_out and len(names) == left_out:
         text += f" ({listed(names, most=6)})"
-    restricted = len(equation.terms) - _free_coefficients(model, index)
+    restricted = len(equation.terms) - free_coefficients(model, index)
     return text + (f", with {counted(restricted, 'restriction')} of its own" if restricted else "")
 
 
@@ -177,7 +180,7 @@ def _why_not(model: Model, ranks: Ranks, index: int) -> str:
         return "its regressors are exact combinations of one another. Remove one."
     if surplus < 0:
         return (
-            f"{_order_count(model, index)}, so it lacks {counted(-surplus, 'instrument')}. "
+            f"{order_count(model, index)}, so it lacks {counted(-surplus, 'instrument')}. "
             "It needs a variable that shifts another equation and not this one."
         )
     names = [*model.labels, *(f"the identity for {identity.left}" for identity in model.identities)]

@@ -1,0 +1,60 @@
+"""Identify: why each equation of the current model is or is not identified."""
+
+import streamlit as st
+
+from sem_engine.identification.anyway import loose_term
+from sem_engine.identification.explanation import explain
+from sem_engine.identification.shape import shape_of
+from sem_engine.identification.verdicts import why_unsolvable
+from sem_engine.report.escape import markdown
+from sem_ui import state
+from sem_ui.charts.arrows import arrow_diagram
+from sem_ui.heading import heading
+from sem_ui.identify import evidence, matrices
+from sem_ui.identify.grid import chosen_equation, grid
+from sem_ui.identify.toolbar import toolbar
+from sem_ui.identify.verdict import offer_cures, verdict
+from sem_ui.identify.working import working
+from sem_ui.widgets import explained, notes, say
+
+heading("Identify")
+model = state.current().model
+toolbar(model)
+label = chosen_equation(model)
+worked = explain(model, label)
+
+left, right = st.columns([7, 5], gap="medium")
+with left:
+    grid(model, label)
+    ties = [line for line in str(model).splitlines() if line.startswith(("restrict: ", "uncorrelated: "))]
+    hint = "Click a box to include or exclude a variable, and a name to see why. = marks the left side."
+    notes([hint, *ties[:4], *["…"] * (len(ties) > 4), *filter(None, [why_unsolvable(model)])])
+with right, st.container(key="identify_verdict", gap="xsmall"):
+    verdict(worked)
+    if not worked.verdict.identified:
+        offer_cures(model, label)
+
+names = ["Rank condition", "Matrices", "Diagram", "Reduced form from data", "Indirect least squares"]
+loose = loose_term(worked)
+with st.container(key="identify_details"):
+    tabs = st.tabs(names + ["Estimate it anyway"] * bool(loose), key="identify_tab", on_change="rerun")
+opened = next((index for index, tab in enumerate(tabs) if tab.open), 0)
+with tabs[opened], explained(st.info):
+    if opened == 0:
+        working(worked)
+    elif opened == 1:
+        matrices.structure(model)
+        matrices.reduced_form(model)
+    elif opened == 2:
+        shape, (dot, caption) = shape_of(model), arrow_diagram(model, label)
+        kind = "" if shape.kind == "unsolvable" else f"**The system is {shape.kind}.** "
+        st.markdown(kind + markdown(shape.text))
+        st.graphviz_chart(dot, alt=f"Arrow diagram of the system. {shape.text}")
+        notes([caption])
+    elif opened == 3:
+        evidence.reduced_forms()
+    elif opened == 4:
+        evidence.indirect(label)
+    elif loose:
+        say(f"{label} has enough instruments, so 2SLS can be computed. Here is what it does.")
+        evidence.estimate_anyway(model, label, loose)

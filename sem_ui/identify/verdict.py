@@ -1,0 +1,66 @@
+"""The verdict on the chosen equation, and its cures."""
+
+import streamlit as st
+
+import sem_engine as sem
+from sem_engine.errors import listed
+from sem_engine.identification.cures import Cure, Cures, cures
+from sem_engine.identification.explanation import Check, Explanation
+from sem_engine.report.escape import markdown
+from sem_ui import state
+from sem_ui.identify.columns import apply_edit
+from sem_ui.widgets import attempt, badge, say
+
+_IN_VIEW = 3
+_SEARCHED_UNASKED = 60  # coefficients; in a larger system the search would hold up every click
+
+
+def verdict(worked: Explanation) -> None:
+    st.subheader(f"{markdown(worked.label)} &nbsp;{badge(worked.verdict)}", anchor=False)
+    if worked.rank is not None:
+        st.markdown(f"{_check('Order', worked.order)}  \n{_check('Rank', worked.rank)}")
+    say(worked.why)
+
+
+def _check(name: str, check: Check) -> str:
+    mark = ":green[:material/check_circle:]" if check.passed else ":red[:material/cancel:]"
+    return f"{mark} **{name} condition {'holds' if check.passed else 'fails'}.** {markdown(check.text)}"
+
+
+def found_cures(model: sem.Model, label: str) -> Cures:
+    return state.remembered(("cures", label), lambda: cures(model, label))
+
+
+def offer_cures(model: sem.Model, label: str) -> None:
+    if len(model.coefficients) > _SEARCHED_UNASKED and not st.button("Look for changes that identify it"):
+        return
+    search = found_cures(model, label)
+    if not search.found:
+        st.caption("No single change identifies it, nor any short series that was tried. Rethink the system.")
+        return
+    lead = (
+        "Any one of these changes identifies it"
+        if search.single
+        else "No single change was found; these do it"
+    )
+    st.markdown(f"**{lead}**")
+    with st.container(horizontal=True, gap="xsmall", key="identify_cures"):
+        for index, cure in enumerate(search.found[:_IN_VIEW]):
+            _button(cure, index)
+        if rest := search.found[_IN_VIEW:]:
+            with st.popover(f"{len(rest)} more", key=f"identify_more_{hash(model)}"):
+                for index, cure in enumerate(rest, start=_IN_VIEW):
+                    _button(cure, index)
+    capped = "" if search.exhaustive else " In a system this large, only the likeliest changes are tried."
+    st.caption(f"Each is checked, but only as algebra: an exclusion needs an economic reason.{capped}")
+
+
+def _button(cure: Cure, index: int) -> None:
+    cost = f" (at the cost of {listed(cure.spoils, most=3)})" if cure.spoils else ""
+    st.button(
+        markdown(cure.text + cost),
+        key=f"identify_cure_{index}",
+        wrap=True,
+        on_click=attempt,
+        args=(lambda: apply_edit(cure.model),),
+    )
