@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sem_engine.arrays import Array, outer
 from sem_engine.errors import ModelError, listed, suggestion
@@ -62,6 +63,14 @@ def error_root(model: Model, sigma: Any) -> Array:
                 f"covariance of {number(matrix[i, j])}. Set it to 0, or remove that line from the true model."
             )
     return np.asarray((vectors * np.sqrt(np.where(values > 1e-13, values, 0))) @ vectors.T * sizes)
+
+
+def covariance_from(sizes: ArrayLike, correlations: ArrayLike) -> Array:
+    """Σ from standard deviations, and the correlations of pairs (1, 2), (1, 3), …, (2, 3), …"""
+    sizes = np.asarray(sizes, dtype=float)
+    upper = np.zeros((len(sizes), len(sizes)))
+    upper[np.triu_indices(len(sizes), 1)] = correlations
+    return (upper + upper.T + np.eye(len(sizes))) * outer(sizes)
 
 
 def true_counterparts(model: Model, values: Array, estimated: Model) -> Array:
