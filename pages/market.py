@@ -4,8 +4,9 @@ import streamlit as st
 
 from sem_engine import Table
 from sem_ui import paths, stage, state
+from sem_ui.work import Work
 
 if sent := stage.full_page():
     name = f"Simulated market: {stage.SCENARIOS[sent.scenario].title.lower()}, seed {sent.seed}"
-    state.adopt(state.Work(stage.model(sent), Table(stage.sample(sent)), name, truth=stage.truth(sent)))
+    state.adopt(Work(stage.model(sent), Table(stage.sample(sent)), name, truth=stage.truth(sent)))
     st.switch_page(paths.page("estimate"))

@@ -220,6 +220,7 @@ def test_the_sample_goes_to_estimate_and_the_stage_is_kept(page, url):
     press(page, "Send to Estimate")
     page.wait_for_url(re.compile("/estimate"))
     expect(page.get_by_text(number(iv)).first).to_be_attached()
+    expect(page.get_by_role("row", name=re.compile(r"^income 3\.000"))).to_be_attached()  # the truth
     assert "scenario" not in page.url
     page.get_by_role("link", name="Market").first.click()
     page.wait_for_selector(".tracecloud .point")

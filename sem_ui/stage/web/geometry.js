@@ -73,7 +73,7 @@ export function placeLabels(frame, lines) {
   const rays = lines.map((line) => inPixels(frame, line));
   const taken = [];
   return lines.map((line, i) => {
-    const size = { x: line.label.length * frame.em * 0.29, y: frame.em * 0.75 };
+    const size = { x: (line.label.length * 0.29 + 0.3) * frame.em, y: frame.em * 0.75 };
     let best = null;
     for (const place of places(frame, rays[i], size, line.end)) {
       if (best && place.cost >= best.cost) continue;
