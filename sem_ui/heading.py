@@ -1,5 +1,7 @@
 """The top line of a page that works on the current model: its title, the data in use, undo and sharing."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 import sem_engine as sem
@@ -8,7 +10,7 @@ from sem_ui.widgets import bound
 from sem_ui.work import from_example
 
 
-def heading(title: str) -> None:
+def heading(title: str, *menus: Callable[[], None]) -> None:
     work, examples = state.current(), sem.examples()
     names = ({} if work.example else {"": work.name}) | {key: item.title for key, item in examples.items()}
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
@@ -24,4 +26,6 @@ def heading(title: str) -> None:
                 "example", work.example or "", lambda key: state.adopt(from_example(key)) if key else None
             ),
         )
+        for menu in menus:
+            menu()
         st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())

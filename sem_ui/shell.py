@@ -7,7 +7,7 @@ import streamlit as st
 from sem_engine import SemError
 from sem_engine.report.escape import markdown
 from sem_ui.paths import PACKAGE, page, stylesheet
-from sem_ui.widgets import refusal
+from sem_ui.widgets import notice
 
 PAGES = {
     "market": "Market",
@@ -33,7 +33,7 @@ chosen = st.navigation(
 st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
 try:
     chosen.run()
-    refusal()
+    notice()
 except SemError as error:
     st.error(markdown(str(error)))
 except Exception:

@@ -30,7 +30,8 @@ def adopt(work: Work) -> None:
 
 
 def change(**fields: Any) -> None:
-    adopt(replace(current(), **fields))
+    work = current()
+    adopt(replace(work.with_model(fields.pop("model", work.model)), **fields))
 
 
 def can_undo() -> bool:
@@ -55,6 +56,13 @@ def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
 def fits() -> sem.Comparison:
     """The current work's estimates."""
     return remembered("fits", current().compare)
+
+
+def fit(method: str) -> sem.Fit:
+    """The current work by one method, whether or not it is among those on show."""
+    if method in fits().methods:
+        return fits()[method]
+    return remembered(("fit", method), lambda: current().compare(method))[method]
 
 
 def _set(work: Work) -> None:

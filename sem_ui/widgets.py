@@ -67,20 +67,20 @@ def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     """Keywords for a widget that shows `value` and calls `apply` with what the user picks.
 
     The work is the only source of truth: the widget is reset to it on every run. If `apply` raises a
-    `SemError`, the change is refused and `refusal` shows why.
+    `SemError`, the change is refused and `notice` shows why.
     """
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: attempt(lambda: apply(st.session_state[key]))}
 
 
 def attempt(action: Callable[[], object]) -> None:
-    """Run a callback, keeping any `SemError` for `refusal` to show."""
+    """Run a callback, keeping any `SemError` for `notice` to show."""
     try:
         action()
     except sem.SemError as error:
-        st.session_state["refusal"] = str(error)
+        st.session_state["notice"] = str(error)
 
 
-def refusal() -> None:
-    if message := st.session_state.pop("refusal", None):
-        st.toast(markdown(message), icon=":material/block:", duration="long")
+def notice() -> None:
+    if message := st.session_state.pop("notice", None):
+        st.toast(markdown(message), icon=":material/info:", duration="long")

@@ -1,7 +1,7 @@
 """A visitor's work: one model, one data set, and how to estimate it."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 import sem_engine as sem
@@ -39,8 +39,18 @@ class Work:
             return MomentMatrix(self.table.frame, self.moment_rows)
         return sem.Table(filter_rows(self.table.frame, self.filters)) if self.filters else self.table
 
-    def compare(self) -> sem.Comparison:
-        return sem.compare(self.model, self.data, **asdict(self.settings))
+    def compare(self, *methods: str) -> sem.Comparison:
+        """By the given methods, or else by those of the settings."""
+        settings = replace(self.settings, methods=methods or self.settings.methods)
+        return sem.compare(self.model, self.data, **asdict(settings))
+
+    def with_model(self, model: sem.Model) -> "Work":
+        """True values stay only with equations that still have the same left side."""
+        same = {(e.label, e.left) for e in self.model.equations} & {
+            (e.label, e.left) for e in model.equations
+        }
+        truth = {key: value for key, value in (self.truth or {}).items() if key[0] in dict(same)}
+        return replace(self, model=model, truth=truth or None)
 
 
 def from_example(key: str) -> Work:

@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import settings
 
+# The matrices are small, and BLAS threads only fight the other test workers for the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -115,7 +115,7 @@ def equation_tests(fit: Fit, label: str) -> EquationTests:
         run(overid.LIML_ROOT, overid.liml_root),
         run_exogeneity("Durbin–Wu–Hausman", robust=False),
         run_exogeneity("Difference-in-J", robust=True),
-        _durbin_watson(fit, label),
+        durbin_watson_of(fit, label),
     )
 
 
@@ -189,7 +189,7 @@ def _which(fit: Fit, problem: Problem, term: str) -> int:
     return names.index(term)
 
 
-def _durbin_watson(fit: Fit, label: str) -> float | None:
+def durbin_watson_of(fit: Fit, label: str) -> float | None:
     columns, positions = fit._sample.columns, fit._sample.positions
     if columns is None or label not in fit.equations:
         return None

@@ -14,6 +14,7 @@ from sem_engine.report.numbers import number
 if TYPE_CHECKING:
     from sem_engine.fitting.fit import Fit
 
+WEAK = "Warning: weak instruments"
 _COVARIANCES = {
     "classical": "Classical standard errors",
     "robust": "Heteroskedasticity-robust (sandwich) standard errors",
@@ -51,8 +52,11 @@ def method_notes(fit: Fit) -> Iterator[str]:
         yield "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them."
     if method.system and not method.instrumented and design.endogenous.any():
         yield f"Warning: {method.title} treats every regressor as exogenous, so like OLS it is inconsistent here."
-    if method.instrumented:
-        yield from weak_instrument_warnings(fit).values()
+    if weak := weak_instruments(fit):
+        yield (
+            f"{WEAK} in {listed(f'{label} ({figure})' for label, figure in weak.items())}. With F below "
+            f"{WEAK_F}, estimates can be biased and intervals too short; Anderson–Rubin sets stay valid."
+        )
     if negative := list(fit.r_squared.index[fit.r_squared < -1e-9]):
         yield (
             f"A negative R² ({listed(negative)}) is no error: only unrestricted OLS minimises the squared "
@@ -60,17 +64,14 @@ def method_notes(fit: Fit) -> Iterator[str]:
         )
 
 
-def weak_instrument_warnings(fit: Fit) -> dict[str, str]:
-    """By equation."""
-    if fit._solved is None:
+def weak_instruments(fit: Fit) -> dict[str, str]:
+    """For each equation with weak instruments, the figure that shows it."""
+    if fit._solved is None or not fit._method.instrumented:
         return {}
-    problem, warnings = fit._solved[0], {}
+    problem, found = fit._solved[0], {}
     for i, label in enumerate(fit.equations):
         strength = cragg_donald_f(problem, i)
         if strength is not None and strength < WEAK_F:
             several = problem.design.endogenous[problem.owner == i].sum() > 1
-            warnings[label] = (
-                f"Warning: weak instruments in {label} ({'Cragg–Donald' if several else 'first-stage'} F = "
-                f"{number(strength, 3)}, below {WEAK_F}). Its estimates can be biased and its intervals too short."
-            )
-    return warnings
+            found[label] = f"{'Cragg–Donald' if several else 'first-stage'} F = {number(strength, 3)}"
+    return found

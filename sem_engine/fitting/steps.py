@@ -9,8 +9,10 @@ from sem_engine.arrays import Array, outer
 from sem_engine.errors import EstimationError
 from sem_engine.estimators.kclass import k_class_theta, liml_kappa, two_stage
 from sem_engine.estimators.solution import Options
+from sem_engine.fitting.comparison import Comparison
 from sem_engine.fitting.diagnostics import equation_problem
 from sem_engine.fitting.fit import Fit
+from sem_engine.model.terms import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,12 @@ def first_stage(fit: Fit, term: str) -> pd.DataFrame:
 def two_stages(fit: Fit, label: str) -> TwoStages:
     problem, small_sample = equation_problem(fit, label), fit._options.small_sample
     solution = two_stage(problem, Options(small_sample=small_sample))
-    fitted = problem.on_instruments[0, :, :-1] @ solution.theta[0]
-    naive = problem.columns[0, :, -1].copy()
-    naive[: len(fitted)] -= fitted
     scale = abs(float(problem.scale[0, 0]))
-    naive_sigma = scale * float(np.sqrt(naive @ naive / problem.divisors(small_sample)[0]))
+    # y − Ẑδ̂ is the part of the true residual that the instruments explain, plus the part of y that they do not.
+    explained = scale * problem.on_instruments[0] @ problem.weights(solution.theta)[0]
+    unexplained = problem.moments.root[0, len(explained) :] @ problem.design.blocks[0][:, -1]
+    squares = explained @ explained + unexplained @ unexplained
+    naive_sigma = float(np.sqrt(squares / problem.divisors(small_sample)[0]))
     right_sigma = scale * float(np.sqrt(problem.sigma(solution.theta, small_sample)[0, 0, 0]))
     errors = problem.standard_errors(solution.covariance)[0]
     columns = {
@@ -77,3 +80,20 @@ def climb(fit: Fit) -> Array:
 
 def _terms(fit: Fit, label: str) -> list[str]:
     return [term.text for term in fit.model.equation(label).terms]
+
+
+def term_values(fits: Fit | Comparison, term: Term) -> Array:
+    """One of the model's terms in every row of the sample."""
+    rows, structure = fits._sample.moments.rows, fits.model.structure
+    if rows is None:
+        raise EstimationError("A moment matrix has no rows to draw. Use the data themselves.")
+    return rows[0] @ structure.dense([structure.loadings[term]])[:, 0]
+
+
+def first_stage_values(fit: Fit, term: Term) -> Array:
+    """The same term as the instruments predict it."""
+    rows = fit._sample.moments.rows
+    assert rows is not None
+    return (
+        rows[0][:, list(fit._sample.moments.instruments)] @ first_stage(fit, term.text)["estimate"].to_numpy()
+    )

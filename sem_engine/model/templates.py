@@ -34,6 +34,9 @@ class Template:
             free = [name for name in free if name not in casting[role.name]]
         return casting
 
+    def is_cast(self, casting: Casting) -> bool:
+        return all(role.several or casting.get(role.name) for role in self.roles)
+
     def model(self, casting: Casting, time: str | None = None) -> Model:
         if missing := [
             role.name.lower() for role in self.roles if not role.several and not casting.get(role.name)
@@ -48,7 +51,7 @@ class Template:
 
 
 def _market(roles: Sequence[Sequence[str]]) -> str:
-    (quantity,), (price,), supply, demand = roles
+    (quantity,), (price,), demand, supply = roles
     return (
         f"demand: {quantity} ~ {' + '.join([price, *demand])}\n"
         f"supply: {quantity} ~ {' + '.join([price, *supply])}\n"
@@ -85,12 +88,12 @@ TEMPLATES = {
             (
                 Role("Quantity", r"q|qty|(l|ln|log)?_?(quant|sales|volume|menge).*"),
                 Role("Price", r"p|(l|ln|log|unit|avg|average)?[_ ]?(price|preis|prix|precio).*"),
-                Role("Shifts supply", _COSTS, several=True),
                 Role(
                     "Shifts demand",
                     r"m|y|mon|tue|wed|thu|.*(income|einkommen|popul|advert|demand).*",
                     several=True,
                 ),
+                Role("Shifts supply", _COSTS, several=True),
             ),
             _market,
         ),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sem_engine.errors import counted
 from sem_engine.estimators.methods import METHODS
+from sem_engine.fitting.notes import weak_instruments
 
 if TYPE_CHECKING:
     from sem_engine.fitting.comparison import Comparison
@@ -29,6 +30,7 @@ class Block:
     rows: list[Row]
     reasons: dict[str, str]
     r_squared: dict[str, float]
+    weak: str = ""  # the figure that shows its instruments to be weak, if they are
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None
         key: dict(zip(fit.params.index, zip(fit.params, fit.std_errors, strict=True), strict=True))
         for key, fit in fits.items()
     }
+    weak = {label: figure for fit in fits.values() for label, figure in weak_instruments(fit).items()}
     blocks = []
     for equation in fits.model.equations:
         label = equation.label
@@ -69,7 +72,7 @@ def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None
             for term in equation.terms
         ]
         fit_quality = {key: float(fits[key].r_squared[label]) for key in shown}
-        blocks.append(Block(label, equation.left.title, rows, reasons, fit_quality))
+        blocks.append(Block(label, equation.left.title, rows, reasons, fit_quality, weak.get(label, "")))
     titles = {
         key: METHODS[key].title + ("" if key not in fits or fits[key].converged else " (not converged)")
         for key in fits.methods

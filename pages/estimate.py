@@ -1,0 +1,30 @@
+"""Estimate: the estimators side by side, and their tests, steps and exports."""
+
+import streamlit as st
+
+from sem_ui import state, widgets
+from sem_ui.estimate.controls import options_menu
+from sem_ui.estimate.instruments import instruments
+from sem_ui.estimate.overview import overview
+from sem_ui.estimate.residuals import residuals
+from sem_ui.estimate.specification import specification
+from sem_ui.estimate.working import working
+from sem_ui.heading import heading
+
+TABS = {
+    "Estimates": overview,
+    "Instruments": instruments,
+    "Tests": specification,
+    "Residuals": residuals,
+    "Show the steps": working,
+}
+
+heading("Estimate", options_menu)
+with widgets.explained():
+    fits = state.fits()
+    for tab, draw in zip(
+        st.tabs(list(TABS), key="estimate_tab", on_change="rerun"), TABS.values(), strict=True
+    ):
+        if tab.open:
+            with tab, widgets.explained(st.info):
+                draw(fits)

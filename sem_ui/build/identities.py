@@ -1,0 +1,85 @@
+"""Dropdowns for the identities."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import streamlit as st
+
+import sem_engine as sem
+from sem_engine.model.editing import edited
+from sem_engine.model.lines import Identity
+from sem_engine.model.terms import CONSTANT, Term
+from sem_ui import state
+from sem_ui.build.choices import choices, on_show, set_model
+from sem_ui.build.term_maker import term_maker
+from sem_ui.widgets import attempt
+
+Parts = tuple[tuple[Fraction, Term], ...]
+_NOTHING: Parts = ((Fraction(0), CONSTANT),)
+
+
+def identities_editor() -> None:
+    model = state.current().model
+    if not model.identities:
+        st.caption(
+            "An identity holds exactly and has nothing to estimate, as in income = consumption + investment."
+        )
+    for index in on_show("Identity to edit", [str(identity) for identity in model.identities]):
+        _card(model, index)
+    choices().adder("Add an identity for", _add)
+
+
+def _add(left: Term) -> None:
+    model = state.current().model
+    set_model(edited(model, identities=(*model.identities, Identity(left, _NOTHING))))
+
+
+def _card(model: sem.Model, index: int) -> None:
+    identity, key = model.identities[index], f"identity{index}"
+    parts = () if identity.right == _NOTHING else identity.right
+    before, after = model.identities[:index], model.identities[index + 1 :]
+
+    def change(**changes: Any) -> None:
+        set_model(edited(model, identities=(*before, replace(identity, **changes), *after)))
+
+    def side(label: str, sign: int) -> None:
+        """Terms that stay keep their weights and places; a new one gets a weight of ±1."""
+        own = [term for weight, term in parts if weight * sign > 0 and term != CONSTANT]
+
+        def apply(terms: tuple[Term, ...]) -> None:
+            kept = [(w, term) for w, term in parts if not (w * sign > 0 and term in own) or term in terms]
+            change(right=(*kept, *((Fraction(sign), term) for term in terms if term not in own)) or _NOTHING)
+
+        choices().several(
+            label, f"{key}_{label}", own, apply, label_visibility="collapsed", placeholder="nothing"
+        )
+
+    with st.container(border=True, gap="xsmall", key=key):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            choices().one(
+                "Left side",
+                f"{key}_left",
+                identity.left,
+                lambda term: change(left=term),
+                label_visibility="collapsed",
+                width=170,
+            )
+            st.markdown("is exactly", width="content")
+            st.space("stretch")
+            term_maker(
+                key, {"Add to the identity": lambda term, w: change(right=(*parts, (w, term)))}, weighted=True
+            )
+            remove = (lambda: set_model(edited(model, identities=before + after)),)
+            st.button(
+                "Remove",
+                icon=":material/delete:",
+                type="tertiary",
+                key=f"{key}_remove",
+                on_click=attempt,
+                args=remove,
+            )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            side("Added", 1)
+            st.markdown("minus", width="content")
+            side("Subtracted", -1)

@@ -1,0 +1,49 @@
+"""How the estimators get to their answers."""
+
+import plotly.graph_objects as go
+
+import sem_engine as sem
+from sem_engine.fitting import steps
+from sem_engine.model.terms import Term
+from sem_engine.report.numbers import number
+from sem_ui.charts.frame import Trace, axis, figure, method_line, method_marker
+from sem_ui.charts.points import cloud, padded_range
+from sem_ui.palette import NEUTRAL
+
+
+def first_stage_figure(fit: sem.Fit, term: Term) -> go.Figure:
+    actual, fitted = steps.term_values(fit, term), steps.first_stage_values(fit, term)
+    span = padded_range(fitted)
+    traces = [cloud(fitted, actual), method_line("2sls") | {"x": span, "y": span}]
+    x = axis(f"{term.title} as the instruments predict it")
+    return figure(traces, 300, xaxis=x, yaxis=axis(term.title), showlegend=False)
+
+
+def k_class_figure(fit: sem.Fit, label: str, term: str) -> go.Figure:
+    path = steps.k_class_path(fit, label)[term]
+    line = {"color": NEUTRAL, "width": 3}
+    traces: list[Trace] = [
+        {"x": path.index.tolist(), "y": path.tolist(), "mode": "lines", "line": line, "name": ""}
+    ]
+    for method, kappa, side in (
+        ("ols", 0.0, "top right"),
+        ("2sls", 1.0, "bottom left"),
+        ("liml", path.index[-1], "top left"),
+    ):
+        marker = method_marker(method, 16)
+        value = float(path[kappa])
+        text = {
+            "text": [f"<b>{marker['name']}</b> {number(value)}"],
+            "textposition": side,
+            "cliponaxis": False,
+        }
+        traces.append(marker | text | {"x": [kappa], "y": [value], "mode": "markers+text"})
+    y = axis(f"Coefficient of {term}", range=padded_range(path.to_numpy(), 0.15))
+    return figure(traces, 380, xaxis=axis("κ"), yaxis=y, showlegend=False)
+
+
+def climb_figure(fit: sem.Fit) -> go.Figure:
+    heights = steps.climb(fit).tolist()
+    trace = method_line("fiml") | method_marker("fiml", 12) | {"y": heights, "mode": "lines+markers"}
+    x = axis("Newton iteration", dtick=max(len(heights) // 12, 1))
+    return figure([trace], 380, xaxis=x, yaxis=axis("Log-likelihood"), showlegend=False)
