@@ -4,6 +4,7 @@ import numpy as np
 
 from sem_engine.arrays import Array, Mask, smallest_eigenvalue
 from sem_engine.estimators.fiml_covariance import fiml_covariance
+from sem_engine.estimators.fiml_sweep import swept
 from sem_engine.estimators.gls import gls_theta
 from sem_engine.estimators.kclass import k_class_theta, liml_kappa
 from sem_engine.estimators.likelihood import Likelihood
@@ -22,8 +23,10 @@ def fiml(problem: Problem, options: Options) -> Solution:
     ascent = maximise(problem, likelihood, start, np.arange(problem.batch), limit)
     doubtful = _doubtful(problem, ascent, start)
     if doubtful.any():
+        again = np.flatnonzero(doubtful)
         for other in other_starts(problem):
-            ascent = better_of(ascent, maximise(problem, likelihood, other, np.flatnonzero(doubtful), limit))
+            retry = maximise(problem, likelihood, swept(likelihood, other, again), again, limit)
+            ascent = better_of(ascent, retry)
     theta = np.where(np.isfinite(ascent.value)[:, None], ascent.theta(problem), np.nan)
     with np.errstate(all="ignore"):
         covariance = fiml_covariance(likelihood, theta, options.cov)

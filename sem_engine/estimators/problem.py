@@ -68,21 +68,27 @@ class Problem:
         """The inverse of a (p, p) matrix within the directions that the restrictions leave open."""
         if self.design.links is None:
             return positive_inverse(matrix)[0]
+        basis, inverse = self._within_links(matrix)
+        return basis @ inverse @ basis.mT
+
+    def solve(self, matrix: Array, vector: Array) -> tuple[Array, Array]:
+        """Solve the normal equations `matrix θ = vector` under the restrictions. Returns θ and the inverse."""
+        if self.design.links is None:
+            inverse = positive_inverse(matrix)[0]
+            return times(inverse, vector), inverse
+        basis, inverse = self._within_links(matrix)
+        theta = self.theta_of(self.design.links[0])
+        for _ in range(2):  # the first point can be far away; a second step removes its rounding error
+            theta = theta + times(basis, times(inverse, times(basis.mT, vector - times(matrix, theta))))
+        return theta, basis @ inverse @ basis.mT
+
+    def _within_links(self, matrix: Array) -> tuple[Array, Array]:
+        """A basis of the directions that the restrictions leave open, and the matrix's inverse in it."""
         # Equations may carry very different weights, so the directions are orthonormalised on that scale.
         scale = np.sqrt(np.abs(diagonal(matrix)) @ self._same_equation)[:, :, None]
         with np.errstate(all="ignore"):
             basis = np.linalg.qr(scale * self.link_directions)[0] / scale
-        return basis @ positive_inverse(basis.mT @ matrix @ basis)[0] @ basis.mT
-
-    def solve(self, matrix: Array, vector: Array) -> tuple[Array, Array]:
-        """Solve the normal equations `matrix θ = vector` under the restrictions. Returns θ and the inverse."""
-        inverse = self.restricted_inverse(matrix)
-        if self.design.links is None:
-            return times(inverse, vector), inverse
-        theta = self.theta_of(self.design.links[0])
-        for _ in range(2):  # the first point can be far away; a second step removes its rounding error
-            theta = theta + times(inverse, vector - times(matrix, theta))
-        return theta, inverse
+        return basis, positive_inverse(basis.mT @ matrix @ basis)[0]
 
     @cached_property
     def link_directions(self) -> Array:
