@@ -1,0 +1,1 @@
+"""The same analysis as a script for Python, gretl, R and Stata. Start at packages.py."""

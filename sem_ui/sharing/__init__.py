@@ -1,0 +1,1 @@
+"""Work out: exports, the saved file and links. docs/sharing.md describes each format."""

@@ -1,0 +1,64 @@
+"""The parts of a `Work` that both a saved file and a link hold, as JSON values, and checks for reading them.
+
+What is read comes from strangers. A value of the wrong shape raises one of `MALFORMED`, which the caller
+turns into a message.
+"""
+
+import math
+from dataclasses import asdict, astuple
+from typing import Any, TypeVar
+
+from sem_engine.data.filters import OPERATORS, Condition
+from sem_engine.estimators.methods import checked_options, method_named
+from sem_engine.estimators.solution import Options
+from sem_ui.work import Settings, Work
+
+Kind = TypeVar("Kind")
+MALFORMED = (ValueError, TypeError, LookupError, OverflowError, RecursionError)
+_MOST_FILTERS = 200
+
+
+def expect(value: object, kind: type[Kind]) -> Kind:
+    if type(value) is not kind:
+        raise TypeError(f"expected {kind.__name__}")
+    if isinstance(value, str):
+        value.encode()  # JSON can spell half of a surrogate pair, which no page can show
+    return value
+
+
+def finite(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError("expected a number")
+    return float(value)
+
+
+def choices_of(work: Work) -> dict[str, Any]:
+    """The model, the settings and the filters."""
+    filters = [astuple(condition) for condition in work.filters]
+    return {"model": str(work.model), "settings": asdict(work.settings), "filters": filters}
+
+
+def read_settings(stored: object) -> Settings:
+    values = expect(stored, dict)
+    methods = tuple(
+        dict.fromkeys(method_named(expect(key, str)).key for key in expect(values["methods"], list))
+    )
+    if not methods:
+        raise ValueError("no method")
+    cov, small_sample = expect(values["cov"], str), expect(values["small_sample"], bool)
+    kappa, fuller = finite(values["kappa"]), finite(values["fuller"])
+    checked_options(Options(cov, small_sample, kappa, fuller))
+    return Settings(methods, cov, small_sample, kappa, fuller)
+
+
+def read_filters(stored: object) -> tuple[Condition, ...]:
+    items, conditions = expect(stored, list), []
+    for column, operator, value in items:
+        if operator not in OPERATORS or len(items) > _MOST_FILTERS:
+            raise ValueError("not a filter")
+        if isinstance(value, str):
+            expect(value, str)
+        elif value is not None:
+            finite(value)
+        conditions.append(Condition(expect(column, str), operator, value))
+    return tuple(dict.fromkeys(conditions))

@@ -1,0 +1,118 @@
+"""The report: one HTML file that needs no network, and prints."""
+
+from collections.abc import Iterable, Iterator
+from html import escape
+from importlib.resources import files
+
+import plotly.graph_objects as go
+
+import sem_engine as sem
+from sem_engine.errors import listed
+from sem_engine.inference.result import Test
+from sem_engine.model.market import market_of
+from sem_engine.report.html_results import results_table, tests_table
+from sem_engine.report.html_table import html_table
+from sem_engine.report.layout import side_by_side
+from sem_engine.report.summary import headline
+from sem_ui.charts.coefficients import MOST_PANELS, coefficient_figure
+from sem_ui.charts.market import market_figure
+from sem_ui.paths import PACKAGE
+from sem_ui.work import Work
+
+_STYLES = (PACKAGE / "assets" / "tables.css", PACKAGE / "sharing" / "report.css")
+_POLICY = "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+# Each chart becomes a vector image, which scales to a phone or a sheet of paper without being drawn again.
+_DRAW = """
+(async () => {
+  for (const image of document.querySelectorAll("img[data-figure]")) {
+    const figure = JSON.parse(image.dataset.figure);
+    image.src = await Plotly.toImage(figure, { format: "svg", width: 800, height: figure.layout.height });
+  }
+})();
+"""
+
+
+def html_report(work: Work, fits: sem.Comparison) -> str:
+    charts = list(_charts(work, fits))
+    parts = [f"<h1>{escape(work.name)}</h1>", *_notes(provenance(work)), "<h2>Model</h2>"]
+    parts += [f"<pre>{escape(str(work.model))}</pre>", *_verdicts(fits.model), *_estimates(work, fits)]
+    parts += [*["<h2>Charts</h2>"] * bool(charts), *charts, *_tests(work, fits)]
+    if charts:
+        library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+        parts += [f"<script>{library}</script>", f"<script>{_DRAW}</script>"]
+    head = [
+        '<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f"<title>{escape(work.name)} · SEM Lab</title>",
+        f"<style>{''.join(sheet.read_text(encoding='utf-8') for sheet in _STYLES)}</style>",
+    ]
+    page = ["<!doctype html>", '<html lang="en-GB"><head>', *head, "</head><body><main>", *parts]
+    return "\n".join([*page, "</main></body></html>\n"])
+
+
+def provenance(work: Work) -> tuple[str, ...]:
+    """Sentences on which data these are."""
+    credit = f" {sem.example(work.example).credit}" if work.example else ""
+    kept = [f"Only the rows with {' and '.join(map(str, work.filters))} are kept."] if work.filters else []
+    return f"Data: {work.name}.{credit}", *kept
+
+
+def _notes(sentences: Iterable[str]) -> list[str]:
+    return [
+        f'<p class="note{" warning" * text.startswith("Warning: ")}">{escape(text)}</p>' for text in sentences
+    ]
+
+
+def _verdicts(model: sem.Model) -> list[str]:
+    verdicts = sem.identify(model)
+    rows = [[label, verdict.reason] for label, verdict in verdicts.items()]
+    table = html_table(["Equation", "Verdict"], rows, "Identification", words=[1])
+    endogenous = f"Endogenous: {', '.join(term.title for term in model.structure.endogenous)}."
+    return ["<h2>Identification</h2>", table, *_notes([endogenous, *verdicts.notes])]
+
+
+def _estimates(work: Work, fits: sem.Comparison) -> list[str]:
+    layout = side_by_side(fits, work.truth)
+    table = f'<div class="{"many" * (len(layout.titles) > 8)}">{results_table(layout)}</div>'
+    return ["<h2>Estimates</h2>", table, *_notes([*layout.facts, *layout.notes])]
+
+
+def _charts(work: Work, fits: sem.Comparison) -> Iterator[str]:
+    labels = [label for label in fits.model.labels if any(label in fit.equations for fit in fits.values())]
+    if labels and work.moment_rows is None and (market := market_of(fits.model)):
+        caption = "The data and each estimator's fitted curves, with other variables held at their means."
+        yield _figure(market_figure(fits, market, work.truth), caption)
+    for label in labels:
+        cut = f" The first {MOST_PANELS} terms are drawn." * (
+            len(fits.model.equation(label).terms) > MOST_PANELS
+        )
+        caption = f"{headline(fits, label)} Bars are 95% intervals.{cut}"
+        yield _figure(coefficient_figure(fits, label, work.truth), caption)
+
+
+def _figure(figure: go.Figure, caption: str) -> str:
+    image = f'<img alt="Chart. {escape(caption)}" data-figure="{escape(figure.to_json(validate=False))}">'
+    return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
+
+
+def _tests(work: Work, fits: sem.Comparison) -> Iterator[str]:
+    yield "<h2>Tests</h2>"
+    try:
+        found = sem.diagnose((fits if "2sls" in fits else work.compare("2sls"))["2sls"])
+    except sem.SemError as error:
+        yield from _notes([str(error)])
+        return
+    groups: list[tuple[str, Iterable[Test]]] = [
+        *found.equations.items(),
+        ("The system", found.system.values()),
+    ]
+    for title, tests in groups:
+        yield f"<h3>{escape(title)}</h3>"
+        if applying := [test for test in tests if test.applies]:
+            yield tests_table(applying, f"Tests of {title}")
+        idle: dict[str, list[str]] = {}
+        for test in tests:
+            if not test.applies:
+                idle.setdefault(test.sentence, []).append(test.name)
+        yield from _notes(f"Not applicable: {listed(names)}. {why}" for why, names in idle.items())

@@ -1,0 +1,113 @@
+"""The saved file: a zip archive of one JSON description and the data's bytes. It is made and read in memory."""
+
+import io
+import json
+import zipfile
+import zlib
+from typing import IO, Any
+
+import pandas as pd
+
+import sem_engine as sem
+from sem_engine.data.reading import limits
+from sem_ui.sharing.columns import read_frame, write_frame
+from sem_ui.sharing.fields import MALFORMED, choices_of, expect, finite, read_filters, read_settings
+from sem_ui.work import Work
+
+VERSION = 1
+EXTENSION = "semlab"
+_DESCRIPTION, _DATA = "sem-lab.json", "data.bin"
+_LONGEST_DESCRIPTION = 4 * limits.MEGABYTE
+_BROKEN_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+
+
+def save_work(work: Work) -> bytes:
+    data, buffer = io.BytesIO(), io.BytesIO()
+    description = {
+        "version": VERSION,
+        "name": work.name,
+        "example": work.example,
+        **choices_of(work),
+        "truth": None if work.truth is None else [[*key, float(value)] for key, value in work.truth.items()],
+        "moment_rows": work.moment_rows,
+        "notes": work.table.notes,
+        "table": write_frame(work.table.frame, data),
+    }
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(_DESCRIPTION, json.dumps(description, ensure_ascii=False, indent=1))
+        archive.writestr(_DATA, data.getbuffer())
+    return buffer.getvalue()
+
+
+def is_saved_work(content: bytes) -> bool:
+    """Judged by the name of the archive's first member, so that a file cut short is still recognised."""
+    return content[:4] == b"PK\x03\x04" and content[30 : 30 + len(_DESCRIPTION)] == _DESCRIPTION.encode()
+
+
+def load_work(content: bytes) -> Work:
+    limits.check_bytes(len(content))
+    if not is_saved_work(content):
+        raise sem.DataError(
+            f"This is not work saved by SEM Lab, whose files end in .{EXTENSION}. Open a data file on the Build page."
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            description = _description(archive)
+            with _member(archive, _DATA) as data:
+                return _work(description, read_frame(description["table"], data))
+    except (*MALFORMED, *_BROKEN_ARCHIVE) as error:
+        raise sem.DataError(
+            "The saved work is damaged, perhaps by a download that was cut short. Get another copy, or save it again."
+        ) from error
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    """Other kinds of compression cannot be unpacked a bounded piece at a time."""
+    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("unknown compression")
+    return archive.open(name)
+
+
+def _description(archive: zipfile.ZipFile) -> dict[str, Any]:
+    with _member(archive, _DESCRIPTION) as file:
+        text = file.read(_LONGEST_DESCRIPTION + 1)
+    if len(text) > _LONGEST_DESCRIPTION:
+        raise sem.DataError("The saved work's description is larger than SEM Lab ever writes. Save it again.")
+    description = expect(json.loads(text), dict)
+    if expect(description["version"], int) > VERSION:
+        raise sem.DataError("This work was saved by a newer SEM Lab. Upgrade SEM Lab to open it.")
+    if description["version"] < 1:
+        raise ValueError("no such version")
+    return description
+
+
+def _work(description: dict[str, Any], frame: pd.DataFrame) -> Work:
+    truth, rows = description["truth"], description["moment_rows"]
+    if truth is not None:
+        truth = {(expect(label, str), expect(term, str)): finite(value) for label, term, value in truth}
+    if rows is not None:
+        sem.moment_matrix(_as_text(frame), expect(rows, int))
+    return Work(
+        sem.parse_model(expect(description["model"], str)),
+        sem.Table(frame, [expect(note, str) for note in expect(description["notes"], list)]),
+        expect(description["name"], str)[:300],
+        _example(description["example"], frame),
+        truth,
+        read_settings(description["settings"]),
+        read_filters(description["filters"]),
+        rows,
+    )
+
+
+def _as_text(matrix: pd.DataFrame) -> str:
+    if matrix.shape[0] != matrix.shape[1] or not (matrix.dtypes == "float64").all():
+        raise ValueError("not a moment matrix")
+    rows = [list(matrix.columns), *(map(repr, row) for row in matrix.to_numpy().tolist())]
+    return "\n".join("\t".join(row) for row in rows)
+
+
+def _example(key: object, frame: pd.DataFrame) -> str | None:
+    """The file's own data always count. They are an example's only while that example still has the same."""
+    if isinstance(key, str) and key in sem.examples() and frame.equals(sem.example(key).table.frame):
+        return key
+    return None
