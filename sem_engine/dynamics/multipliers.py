@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics.shocks import Change
+from sem_engine.dynamics.shocks import Change, Shock
 from sem_engine.dynamics.system import System, padded
 from sem_engine.errors import EstimationError, listed
 from sem_engine.fitting.fit import Fit
@@ -39,8 +39,9 @@ class Multipliers:
     def __init__(self, system: System, change: Change, horizon: int) -> None:
         if not isinstance(horizon, Integral) or not 0 <= horizon <= MAX_HORIZON:
             raise EstimationError(f"The horizon must be a whole number from 0 to {MAX_HORIZON:,}.")
-        self._system, self._shock = system, system.levers.shock(change)
-        self._path = system.response(self._shock, int(horizon) + 1)
+        self._system: System = system
+        self._shock: Shock = system.levers.shock(change)
+        self._path: Array = system.response(self._shock, int(horizon) + 1)
         self.change: dict[str, float] = dict(self._shock.sizes)
         self.method: str = system.fit.method
 

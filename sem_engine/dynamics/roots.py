@@ -45,7 +45,7 @@ class Stability:
     def modulus(self) -> str:
         """The largest, with enough digits to tell it from 1."""
         spelled = (number(self.largest, digits) for digits in range(3, 10))
-        return "1" if self.kind == "unit" else next(text for text in spelled if float(text) != 1)
+        return "1" if self.kind == "unit" else next(text for text in spelled if text.rstrip("0") != "1.")
 
     @property
     def sentence(self) -> str:

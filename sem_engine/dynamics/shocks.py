@@ -37,6 +37,7 @@ class Levers:
     def __init__(self, timing: Timing, sample: Sample) -> None:
         self._timing, self._sample = timing, sample
         self._atoms = list(dict.fromkeys(atom for part in timing.parts for atom in part.outside))
+        self._means: dict[Expr, float] = {}
 
     @cached_property
     def named(self) -> dict[str, Expr]:
@@ -92,7 +93,7 @@ class Levers:
         choices = suggestion(name, self.named)
         if any(expr == shifted(term.expr) for term in self._timing.variables):
             raise ModelError(f"{name} is endogenous: the model decides it. {suggestion('', self.named)}")
-        if any(expr == shifted(term.expr) for term in self._sample.model.structure.loadings):
+        if any(_undated(expr) & _undated(atom) for atom in self._atoms):
             raise ModelError(
                 f"{name} cannot be changed on its own: it follows from other variables. {choices}"
             )
@@ -160,8 +161,10 @@ class Levers:
         return np.asarray(values[np.isfinite(values)])
 
     def _mean(self, expr: Expr) -> float:
-        values = self._observed(expr)
-        return float(values.mean()) if len(values) else np.nan
+        if expr not in self._means:
+            values = self._observed(expr)
+            self._means[expr] = float(values.mean()) if len(values) else np.nan
+        return self._means[expr]
 
 
 def _undated(expr: Expr) -> set[tuple[str, str | None]]:

@@ -4,7 +4,7 @@ yₜ holds the endogenous variables, and uₜ whatever pushes on the equations f
 so the same equation holds for the gap between any two of its paths, and that is how it is used here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -42,7 +42,7 @@ class System:
         self.lags = np.array(sorted({0, *(lag for part in self.timing.parts for lag, _ in part.inside)}))
         self.owned = np.eye(len(self.names))[:, list(self.timing.owners)]  # rows × coefficients
         self.matrices = self._matrices()  # lags × rows × variables
-        inverse = self._inverse(self.matrices[0])
+        inverse = self._inverse(slice(1))
         if inverse is None:
             raise EstimationError(
                 f"At the {fit._method.title} estimates Γ is singular, as when two curves are parallel or a "
@@ -72,7 +72,7 @@ class System:
     @cached_property
     def long_run_inverse(self) -> Array:
         """(A₀ + A₁ + … + Aₚ)⁻¹, for a stable system."""
-        inverse = self._inverse(self.matrices.sum(axis=0)) if self.stability.stable else None
+        inverse = self._inverse(slice(None)) if self.stability.stable else None
         if inverse is None:
             why = "It has a root too close to 1." if self.stability.stable else self.stability.sentence
             raise EstimationError(
@@ -96,7 +96,7 @@ class System:
             path[:-1] = self.inverse @ pushes
             if len(self.lags) > 1:
                 feedback = np.concatenate(list(self.feedback), axis=1)
-                earlier = _earlier(np.arange(count) if periods is None else periods, self.lags[1:])
+                earlier = _earlier(np.arange(float(count)) if periods is None else periods, self.lags[1:])
                 for t in range(count):
                     path[t] += feedback @ path[earlier[t]].reshape(-1, cases)
         return path[:-1]
@@ -117,13 +117,13 @@ class System:
         """The same, once the variables have settled at `state`."""
         return np.array([_settled(term, state) for term in self.timing.terms])
 
-    def _matrices(self) -> Array:
+    def _matrices(self, counted: Callable[[float], float] = float) -> Array:
         matrices = np.zeros((len(self.lags), len(self.names), len(self.names)))
         rows: Sequence[int] = [*self.timing.owners, *range(len(self.names))]
         factors = [*-self.params, *np.ones(len(self.names))]
         for part, row, factor in zip(self.timing.parts, rows, factors, strict=True):
             for (lag, variable), weight in part.inside.items():
-                matrices[np.searchsorted(self.lags, lag), row, variable] += factor * float(weight)
+                matrices[np.searchsorted(self.lags, lag), row, variable] += counted(factor * float(weight))
         return matrices
 
     @cached_property
@@ -133,9 +133,12 @@ class System:
         own = lengths[len(self.fit.model.structure.exogenous) :][list(self.timing.parents)]
         return np.where(own > 0, own, 1.0)
 
-    def _inverse(self, matrix: Array) -> Array | None:
-        """Inverted in the data's own units, so that an exact zero stays one. None if singular."""
-        gross = np.abs(self.matrices).sum(axis=0) * self._units
+    def _inverse(self, lags: slice) -> Array | None:
+        """Of the sum of those matrices, in the data's own units, so that an exact zero stays one.
+
+        None if it is singular, judged against the size of its parts before they cancel.
+        """
+        matrix, gross = self.matrices[lags].sum(axis=0), self._matrices(abs)[lags].sum(axis=0) * self._units
         rows = gross.max(axis=1)
         if not rows.all():
             return None

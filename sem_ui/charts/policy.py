@@ -1,0 +1,174 @@
+"""Paths over time: a policy experiment, its multipliers, and a model's track record."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from sem_engine.arrays import Array
+from sem_engine.estimators.methods import METHODS
+from sem_engine.report import escape
+from sem_ui.charts.frame import Trace, axis, figure, method_line
+from sem_ui.palette import DEMAND, NEUTRAL, SUPPLY, faded, style
+
+_DOTTED = {"color": NEUTRAL, "width": 1, "dash": "dot"}
+_RIVALS_REACH = 4  # times the leader's largest effect
+_HOVER = "%{text}: %{y:.4~g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Period numbers, which may have gaps, and what each is called."""
+
+    periods: Array
+    labels: Sequence[str]
+
+    def trace(self, values: Array) -> Trace:
+        """A line through the values that breaks at each gap."""
+        gaps = np.flatnonzero(np.diff(self.periods) > 1) + 1
+        text = np.insert(np.array([escape.plotly(label) for label in self.labels], dtype=object), gaps, "")
+        x, y = (np.insert(np.asarray(part, dtype=float), gaps, np.nan) for part in (self.periods, values))
+        return {"x": x, "y": y, "text": text.tolist(), "hovertemplate": _HOVER, "mode": "lines"}
+
+    def axis(self, title: str = "", **options: Any) -> dict[str, Any]:
+        steps = (step * 10**power for power in range(9) for step in (1, 2, 4, 5))
+        step = next(step for step in steps if len(self.labels) <= 6 * step)
+        ticks = [escape.plotly(label) for label in self.labels[::step]]
+        return axis(title, tickvals=self.periods[::step], ticktext=ticks, showgrid=False, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """The effect on one variable by method, the first leading, and the leader's band."""
+
+    paths: Mapping[str, Array]
+    lower: Array
+    upper: Array
+    truth: Array | None = None
+
+    @property
+    def lead(self) -> str:
+        return next(iter(self.paths))
+
+
+def policy_figure(
+    name: str, calendar: Calendar, baseline: Array, effects: Effects, start: int, height: int = 480
+) -> go.Figure:
+    """Above, the variable without and with the change. Below, the gap between the two, by method."""
+    colour, changed = style(effects.lead).colour, baseline + effects.paths[effects.lead]
+    first = max(start - 1, 0)
+    after = Calendar(calendar.periods[first:], calendar.labels[first:])
+    top = {"yaxis": "y2", "legend": "legend2"}
+    traces = [
+        _area(after.periods, baseline[first:], changed[first:], colour) | top,
+        calendar.trace(baseline) | top | {"name": "Baseline", "line": {"color": NEUTRAL, "width": 2.5}},
+        after.trace(changed[first:])
+        | top
+        | {"name": "With the change", "line": {"color": colour, "width": 3}},
+        *_effect_traces(calendar, effects),
+    ]
+    legend = {"orientation": "h", "x": 0, "font": {"size": 14}, "bgcolor": "rgba(0,0,0,0)"}
+    at = calendar.periods[start]
+    rule = {"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "line": _DOTTED}
+    return figure(
+        traces,
+        height,
+        xaxis=calendar.axis(),
+        yaxis=_effect_axis(name, effects) | {"domain": [0, 0.48]},
+        yaxis2=axis(name, domain=[0.59, 1], anchor="x"),
+        legend=legend | {"y": 0.56, "yanchor": "top"},
+        legend2=legend | {"y": 1, "yanchor": "bottom"},
+        shapes=[rule | {"yref": f"{panel} domain"} for panel in ("y", "y2")],
+    )
+
+
+def multiplier_figure(name: str, effects: Effects, limit: float | None, height: int = 400) -> go.Figure:
+    """Multipliers by the periods since the change. `limit` is where the leader's settle."""
+    periods = np.arange(len(effects.lower), dtype=float)
+    calendar = Calendar(periods, [str(period) for period in range(len(periods))])
+    traces = _effect_traces(calendar, effects)
+    if limit is not None:
+        look = {"name": f"{METHODS[effects.lead].title} long run", "line": _DOTTED | {"width": 2}}
+        traces.append(calendar.trace(np.full(len(periods), limit)) | look)
+    return figure(
+        traces, height, xaxis=calendar.axis("Periods since the change"), yaxis=_effect_axis(name, effects)
+    )
+
+
+def record_figure(
+    name: str, calendar: Calendar, actual: Array, static: Array, dynamic: Array | None, height: int = 440
+) -> go.Figure:
+    """The model's solutions against what happened. A model without lagged endogenous variables has only one."""
+    dots = {"mode": "lines+markers", "marker": {"size": 7 if len(actual) < 80 else 3}}
+    one_step = "Solution" if dynamic is None else "Static solution"
+    traces = [
+        calendar.trace(actual) | dots | {"name": "What happened", "line": {"color": NEUTRAL, "width": 1.5}},
+        calendar.trace(static) | {"name": one_step, "line": {"color": DEMAND, "width": 2.5, "dash": "dot"}},
+    ]
+    if dynamic is not None:
+        traces += [
+            calendar.trace(dynamic) | {"name": "Dynamic solution", "line": {"color": SUPPLY, "width": 3}}
+        ]
+    return figure(traces, height, xaxis=calendar.axis(), yaxis=axis(name))
+
+
+def scatter_record_figure(name: str, actual: Array, solved: Array, height: int = 440) -> go.Figure:
+    """The same for rows that have no order in time."""
+    ends = [solved.min(), solved.max()]
+    traces: list[Trace] = [
+        {
+            "x": solved,
+            "y": actual,
+            "mode": "markers",
+            "name": "Rows",
+            "marker": {"color": faded(NEUTRAL, 0.7)},
+        },
+        {
+            "x": ends,
+            "y": ends,
+            "mode": "lines",
+            "name": "Perfect fit",
+            "line": {"color": DEMAND, "width": 2.5},
+        },
+    ]
+    return figure(traces, height, xaxis=axis(f"{name}, solved"), yaxis=axis(f"{name}, observed"))
+
+
+def _effect_traces(calendar: Calendar, effects: Effects) -> list[Trace]:
+    traces = [_area(calendar.periods, effects.lower, effects.upper, style(effects.lead).colour)]
+    for method, path in effects.paths.items():
+        look = method_line(method, 3.5 if method == effects.lead else 2.5)
+        traces.append(calendar.trace(path) | look | {"showlegend": True})
+    if effects.truth is not None:
+        traces.append(
+            calendar.trace(effects.truth) | {"name": "Truth", "line": {"color": NEUTRAL, "width": 2}}
+        )
+    return traces
+
+
+def _area(periods: Array, lower: Array, upper: Array, colour: str) -> Trace:
+    return {
+        "x": np.concatenate([periods, periods[::-1]]),
+        "y": np.concatenate([lower, upper[::-1]]),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": faded(colour, 0.18),
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _effect_axis(name: str, effects: Effects) -> dict[str, Any]:
+    """A rival that explodes runs off the chart, so that it does not flatten the leader."""
+    plain = axis(f"Effect on {name}", zeroline=True, zerolinecolor=NEUTRAL, zerolinewidth=1)
+    own = np.concatenate([effects.paths[effects.lead], effects.lower, effects.upper])
+    every = np.concatenate([own, *effects.paths.values()])
+    reach = _RIVALS_REACH * np.abs(own[np.isfinite(own)]).max(initial=0)
+    every = every[np.isfinite(every)]
+    if not 0 < reach < np.abs(every).max(initial=0):
+        return plain
+    return plain | {
+        "range": [np.clip(every.min(), -reach, -reach / 20), np.clip(every.max(), reach / 20, reach)]
+    }

@@ -1,0 +1,36 @@
+"""A class runs policy experiments in a real browser."""
+
+from playwright.sync_api import expect
+
+from tests.browser import harness
+
+
+def test_a_policy_lesson(page, url):
+    page.goto(f"{url}/multipliers")
+    expect(page.get_by_text("moves X by +1.62 at once")).to_be_visible()
+    chart = page.locator(".js-plotly-plot").first
+    expect(chart.get_by_text("With the change")).to_be_visible()
+    box = chart.bounding_box()
+    assert box["width"] > 800 and box["y"] + box["height"] <= harness.DESKTOP["height"]
+
+    harness.choose(page, "Estimator", "OLS")
+    expect(page.get_by_text("moves X by +3.66 at once")).to_be_visible()
+    page.get_by_role("tab", name="Stability").click()
+    expect(page.get_by_text("By OLS, the model is stable")).to_be_visible()
+
+    page.get_by_role("button", name="Keynesian cross").click()
+    expect(page.get_by_text("a multiplier of 2.59")).to_be_visible()
+    page.get_by_role("button", name="Balance the budget").first.click()
+    expect(page.get_by_text("a multiplier of 1.00")).to_be_visible()
+
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_text("By OLS,")).to_be_visible()
+
+
+def test_a_phone_gets_the_chart_before_the_controls(page, url):
+    page.set_viewport_size(harness.PHONE)
+    page.goto(f"{url}/multipliers")
+    chart = page.locator(".js-plotly-plot").first
+    expect(chart).to_be_visible()
+    box, control = chart.bounding_box(), page.get_by_role("combobox", name="Change").bounding_box()
+    assert box["y"] < control["y"] and box["x"] + box["width"] <= harness.PHONE["width"]
