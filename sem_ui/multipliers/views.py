@@ -143,7 +143,7 @@ def statics(lab: Lab, experiment: Experiment) -> None:
         name: {method: each[name] for method, each in intervals.items()} for name in experiment.outcomes
     }
     truth = {name: outcome.truth.impact[name] for name in effects} if outcome.truth else None
-    height = max(460, len(effects) * (80 + 36 * len(intervals)))
+    height = max(460 if drawn else 300, len(effects) * (80 + 36 * len(intervals)))
     with beside:
         chart(
             effects_figure(effects, truth, height),
