@@ -6,7 +6,10 @@ be skipped on a deep link to a freshly started server.
 
 import streamlit as st
 
+from sem_ui.hosting.lifetime import lifespan
+from sem_ui.hosting.privacy import forbid_lookups
 from sem_ui.paths import SHELL
 from sem_ui.routes import ROUTES
 
-app = st.App(SHELL, routes=ROUTES)
+forbid_lookups()
+app = st.App(SHELL, routes=ROUTES, lifespan=lifespan)

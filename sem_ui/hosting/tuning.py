@@ -1,0 +1,54 @@
+"""Settings of the process that let many visitors share it."""
+
+import gc
+import importlib
+import os
+import sys
+from contextlib import suppress
+
+from threadpoolctl import threadpool_limits
+
+import sem_engine as sem
+
+_SWITCH_SECONDS = 0.001
+_OPEN_FILES = 10_240
+_SLOW_IMPORTS = ("scipy.special", "sympy", "pyarrow", "plotly.graph_objects", "plotly.io")
+
+
+def tune() -> None:
+    _one_blas_thread()
+    _allow_open_files()
+    # Sending a page gives up the interpreter lock hundreds of times, and waits this long each time to get it
+    # back from a visitor who is computing. Python's default is 5 ms.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    # Modules last as long as the process, so the collector need never walk through them again.
+    gc.collect()
+    gc.freeze()
+
+
+def warm_up() -> None:
+    """Load now what the first visitors would otherwise all wait for at once."""
+    _one_blas_thread()
+    for name in _SLOW_IMPORTS:
+        importlib.import_module(name)
+    klein = sem.example("klein")
+    str(sem.compare(klein.model, klein.table, klein.methods))
+
+
+def _one_blas_thread() -> None:
+    """Each visitor has a thread already. A pool of spinning BLAS threads would take every core for one of them."""
+    for library in ("OPENBLAS_NUM", "MKL_NUM", "OMP_NUM", "VECLIB_MAXIMUM"):
+        os.environ[f"{library}_THREADS"] = "1"  # for libraries not loaded yet, such as scipy's own copy
+    threadpool_limits(1)
+
+
+def _allow_open_files() -> None:
+    """A visitor takes up to ten descriptors, and macOS starts a process with 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if soft != resource.RLIM_INFINITY and soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
