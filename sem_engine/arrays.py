@@ -24,9 +24,14 @@ def times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
+def lengths(matrices: Array) -> Array:
+    """Of the columns."""
+    return np.asarray(np.sqrt(np.einsum("...ij,...ij->...j", matrices, matrices)))
+
+
 def spread(matrices: Array, owner: Indices) -> Array:
     """Give entry (a, b) the value at (owner[a], owner[b]): the pattern of Σ ⊗ I without its size."""
-    return matrices[:, owner[:, None], owner]
+    return matrices.take(owner, axis=2).take(owner, axis=1)
 
 
 def positive_inverse(matrices: Array) -> tuple[Array, Array]:
@@ -49,6 +54,18 @@ def general_inverse(matrices: Array) -> tuple[Array, Array]:
     return inverse, log_determinant
 
 
+def triangular_inverse(upper: Array) -> Array:
+    """By back substitution; not finite where a matrix is singular."""
+    inverse = np.zeros(upper.shape)
+    with np.errstate(all="ignore"):
+        reciprocals = 1 / diagonal(upper)
+        scaled = -upper * reciprocals[:, :, None]
+        for k in reversed(range(upper.shape[-1])):
+            inverse[:, k : k + 1] = scaled[:, k : k + 1] @ inverse
+            inverse[:, k, k] = reciprocals[:, k]
+    return inverse
+
+
 def smallest_eigenvalue(matrices: Array) -> Array:
     """Of symmetric matrices; NaN where one holds a NaN."""
     finite = np.isfinite(matrices.sum(axis=(-2, -1)))
@@ -59,15 +76,14 @@ def smallest_eigenvalue(matrices: Array) -> Array:
 def _sweep(matrices: Array) -> tuple[Array, Array]:
     """Gauss–Jordan elimination with the batch as the fast axis."""
     work = matrices.transpose(1, 2, 0).copy()
-    pivots = np.empty(matrices.shape[:-1])
-    for k in range(len(work)):
-        column = work[k].copy()
-        pivots[:, k] = column[k]
-        scaled = column / column[k]
-        work -= scaled[:, None] * column
+    pivots = np.empty(work.shape[1:])
+    for k, row in enumerate(work):
+        pivots[k] = row[k]
+        row[k] = -1
+        scaled = row / pivots[k]
+        work -= scaled[:, None] * row
         work[k] = work[:, k] = scaled
-        work[k, k] = -1 / column[k]
-    return np.negative(work.transpose(2, 0, 1), order="C"), pivots
+    return np.negative(work.transpose(2, 0, 1), order="C"), pivots.T
 
 
 def _cholesky(matrices: Array) -> tuple[Array, Array]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sem_engine.arrays import Array, Mask, smallest_eigenvalue
+from sem_engine.arrays import Array, Indices, Mask, smallest_eigenvalue
 from sem_engine.estimators.fiml_covariance import fiml_covariance
 from sem_engine.estimators.fiml_sweep import swept
-from sem_engine.estimators.gls import gls_theta
+from sem_engine.estimators.gls import first_round
 from sem_engine.estimators.kclass import k_class_theta, liml_kappa
 from sem_engine.estimators.likelihood import Likelihood
 from sem_engine.estimators.newton import ITERATIONS, Ascent, better_of, maximise
@@ -20,12 +20,12 @@ def fiml(problem: Problem, options: Options) -> Solution:
     likelihood = Likelihood(problem)
     limit = options.max_iterations or ITERATIONS
     start = three_stage_start(problem)
-    ascent = maximise(problem, likelihood, start, np.arange(problem.batch), limit)
+    ascent = _climb(problem, likelihood, start, np.arange(problem.batch), limit)
     doubtful = _doubtful(problem, ascent, start)
     if doubtful.any():
         again = np.flatnonzero(doubtful)
         for other in other_starts(problem):
-            retry = maximise(problem, likelihood, swept(likelihood, other, again), again, limit)
+            retry = _climb(problem, likelihood, swept(likelihood, other, again), again, limit)
             ascent = better_of(ascent, retry)
     theta = np.where(np.isfinite(ascent.value)[:, None], ascent.theta(problem), np.nan)
     with np.errstate(all="ignore"):
@@ -42,7 +42,7 @@ def fiml(problem: Problem, options: Options) -> Solution:
 
 def three_stage_start(problem: Problem) -> Array:
     """3SLS; NaN where it does not exist because only zero covariances identify the model."""
-    return gls_theta(problem, problem.projected, problem.sigma(k_class_theta(problem, 1.0)[0]))[0]
+    return first_round(problem, True, False)[0]
 
 
 def other_starts(problem: Problem) -> list[Array]:
@@ -55,6 +55,16 @@ def other_starts(problem: Problem) -> list[Array]:
             own = problem.projected[:, members[:-1, None], members[:-1]]
             kappa[~(smallest_eigenvalue(own) > 1e-12), i] = 0
     return [k_class_theta(problem, kappa)[0], k_class_theta(problem, 0.0)[0]]
+
+
+def _climb(problem: Problem, likelihood: Likelihood, start: Array, members: Indices, limit: int) -> Ascent:
+    """A climb can stall where two equations merge and Γ and Σ turn singular together. The likelihood goes on
+    rising beyond that point, so the climb resumes from the mirror image of its start."""
+    ascent = maximise(problem, likelihood, start, members, limit)
+    stalled = np.flatnonzero(np.isfinite(ascent.value) & ~ascent.converged & (ascent.iterations < limit))
+    if not len(stalled):
+        return ascent
+    return better_of(ascent, maximise(problem, likelihood, 2 * ascent.theta(problem) - start, stalled, limit))
 
 
 def _doubtful(problem: Problem, ascent: Ascent, start: Array) -> Mask:

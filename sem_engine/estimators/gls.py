@@ -10,7 +10,7 @@ import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse, spread
 from sem_engine.estimators.kclass import k_class_theta
-from sem_engine.estimators.problem import Problem
+from sem_engine.estimators.problem import Problem, once_per_problem
 from sem_engine.estimators.sandwich import corrected, sandwich
 from sem_engine.estimators.solution import Options, Solution
 
@@ -42,11 +42,16 @@ def gls_theta(problem: Problem, moments: Array, sigma: Array) -> tuple[Array, Ar
     return problem.solve(weighted[:, :, :p], weighted[:, :, p:].sum(axis=2))
 
 
+@once_per_problem
+def first_round(problem: Problem, instrumented: bool, small_sample: bool) -> tuple[Array, Array, Array]:
+    """θ̂ and its covariance, and the Σ̂ from 2SLS or OLS residuals that weights them."""
+    sigma = problem.sigma(k_class_theta(problem, float(instrumented))[0], small_sample)
+    return *gls_theta(problem, problem.projected if instrumented else problem.total, sigma), sigma
+
+
 def _feasible_gls(problem: Problem, options: Options, instrumented: bool, rounds: int) -> Solution:
     moments = problem.projected if instrumented else problem.total
-    first_step = k_class_theta(problem, float(instrumented))[0]
-    sigma = problem.sigma(first_step, options.small_sample)
-    theta, covariance = gls_theta(problem, moments, sigma)
+    theta, covariance, sigma = map(np.copy, first_round(problem, instrumented, options.small_sample))
 
     moving = np.isfinite(theta).all(axis=1)
     converged, iterations = np.zeros(problem.batch, dtype=bool), np.zeros(problem.batch, dtype=np.intp)

@@ -8,8 +8,8 @@ Fuller's estimator takes a little less, which gives it finite moments.
 
 import numpy as np
 
-from sem_engine.arrays import Array, diagonal, smallest_eigenvalue, spread
-from sem_engine.estimators.problem import Problem
+from sem_engine.arrays import Array, diagonal, lengths, smallest_eigenvalue, spread
+from sem_engine.estimators.problem import Problem, once_per_problem
 from sem_engine.estimators.sandwich import corrected, sandwich
 from sem_engine.estimators.solution import Options, Solution
 
@@ -48,15 +48,19 @@ def liml_kappa(problem: Problem) -> Array:
 
 def fits_exactly(problem: Problem) -> np.ndarray:
     """(B, M): the equations whose OLS residuals are only rounding error."""
-    return np.abs(problem.scale) <= 1e-11 * np.linalg.norm(problem.triangle[:, :, problem.size :], axis=1)
+    return np.abs(problem.scale) <= 1e-11 * lengths(problem.triangle[:, :, problem.size :])
 
 
+@once_per_problem
 def k_class_theta(problem: Problem, kappa: Array | float) -> tuple[Array, Array]:
     """θ̂, and the inverse of Z′(I − κM)Z."""
     p, owner = problem.size, problem.owner
-    kappa = np.broadcast_to(kappa, (problem.batch, problem.equations))[:, owner, None]
+    if isinstance(kappa, np.ndarray):
+        kappa = kappa[:, owner, None]
     moments = (1 - kappa) * problem.total[:, :p] + kappa * problem.projected[:, :p]  # Z′(I − κM)W
-    moments *= (owner[:, None] == problem.column_owner) * _importance(problem)[:, owner, None]
+    moments *= owner[:, None] == problem.column_owner
+    if problem.design.links is not None:
+        moments *= _importance(problem)[:, owner, None]
     return problem.solve(moments[:, :, :p], moments[:, np.arange(p), p + owner])
 
 

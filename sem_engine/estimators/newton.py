@@ -16,7 +16,8 @@ from sem_engine.estimators.problem import Problem
 
 ITERATIONS = 200
 _TOLERANCE = 1e-10  # on g′H⁻¹g, the squared distance to the top in standard errors; one more step follows
-_HALVINGS = 40
+_HALVINGS = 20
+_NOISE = 1e-2  # in the criterion, where a climb has stalled on nearly singular matrices
 _LONGEST_STEP = 1.0  # relative to the largest weight
 
 
@@ -81,8 +82,8 @@ def maximise(problem: Problem, criterion: Criterion, start: Array, members: Indi
 
 
 def better_of(first: Ascent, second: Ascent) -> Ascent:
-    """For each sample, the second ascent if it ended higher, or converged as high where the first did not."""
-    margin = np.where(second.converged & ~first.converged, -1e-9, 1e-9)
+    """For each sample, the ascent that ended higher. One that did not converge must be clearly higher."""
+    margin = 1e-9 + _NOISE * (first.converged.astype(float) - second.converged)
     wins = np.isfinite(second.value) & ~(first.value + margin >= second.value)
     longest = max(len(first.path), len(second.path))
     paths = ([*ascent.path, *ascent.path[-1:] * (longest - len(ascent.path))] for ascent in (second, first))
@@ -126,11 +127,14 @@ def _step(problem: Problem, weights: Array, local: Local, projector: Array | Non
 def _search(
     criterion: Criterion, members: Indices, weights: Array, step: Array, floor: Array
 ) -> tuple[Array, Local, Mask]:
-    """Halve each step until the criterion does not fall. Returns the new points and which ones moved."""
+    """Halve each step that lowers the criterion. Returns the new points and which ones moved."""
     reach = np.abs(step).max(axis=1) / np.abs(weights).max(axis=1)
     step = step * np.minimum(1, _LONGEST_STEP / reach)[:, None]
-    floor = floor - 1e-13 * (1 + np.abs(floor))
+    rounding = 1e-13 * (1 + np.abs(floor))
     local = criterion(members, weights + step)
+    floor = np.where(
+        local.value >= floor - rounding, -np.inf, floor + rounding
+    )  # a cut step must really gain
     for _ in range(_HALVINGS):
         worse = ~(local.value >= floor)
         if not worse.any():

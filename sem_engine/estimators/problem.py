@@ -8,20 +8,38 @@ With W = [Z₁ … Z_M, y₁ … y_M], an estimator with classical errors needs 
 `total` = W′W and `projected` = W′PW, where P projects on the instruments.
 """
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from sem_engine.arrays import Array, diagonal, general_inverse, outer, positive_inverse, times
+from sem_engine.arrays import Array, diagonal, lengths, outer, positive_inverse, times, triangular_inverse
 from sem_engine.errors import EstimationError
 from sem_engine.estimators.design import Design
 from sem_engine.estimators.moments import BLOCK_ROWS, Moments
+
+Step = TypeVar("Step", bound=Callable[..., Any])
+
+
+def once_per_problem(step: Step) -> Step:
+    """Estimators build on one another, so a step of a problem and some plain numbers keeps its result."""
+
+    @wraps(step)
+    def remembering(problem: "Problem", *settings: Any) -> Any:
+        if any(isinstance(setting, np.ndarray) for setting in settings):
+            return step(problem, *settings)
+        if (step, settings) not in problem.steps:
+            problem.steps[step, settings] = step(problem, *settings)
+        return problem.steps[step, settings]
+
+    return cast(Step, remembering)
 
 
 class Problem:
     def __init__(self, design: Design, moments: Moments) -> None:
         self.design, self.moments = design, moments
+        self.steps: dict[object, Any] = {}
         self.nobs, self.owner = moments.nobs, design.owner
         self.batch, self.size, self.equations = len(moments.root), len(design.owner), len(design.labels)
         self.column_owner = np.concatenate([design.owner, np.arange(self.equations)])  # for all of W
@@ -113,7 +131,7 @@ class Problem:
 
     def standard_errors(self, covariance: Array) -> Array:
         """(B, coefficients), in the user's units, from the covariance of θ."""
-        return np.sqrt(np.maximum((self.jacobian @ covariance * self.jacobian).sum(axis=2), 0))
+        return np.sqrt(np.maximum(np.vecdot(self.jacobian @ covariance, self.jacobian), 0))
 
     @cached_property
     def loadings(self) -> Array:
@@ -131,7 +149,7 @@ class Problem:
             raise EstimationError(
                 "This needs the individual rows, and a moment matrix has none. Use the data."
             )
-        to_basis = general_inverse(self.moments.root[:, : len(used), used])[0]
+        to_basis = triangular_inverse(self.moments.root[:, : len(used), used])
         for start in range(0, self.nobs, BLOCK_ROWS):
             block = rows[:, start : start + BLOCK_ROWS]
             yield block @ self.loadings, block[:, :, used] @ to_basis
@@ -146,7 +164,7 @@ class Problem:
 
     @cached_property
     def _untriangle(self) -> Array:
-        return general_inverse(self.triangle[:, : self.size, : self.size])[0]
+        return triangular_inverse(self.triangle[:, : self.size, : self.size])
 
     @cached_property
     def _ols_fit(self) -> Array:
@@ -155,5 +173,5 @@ class Problem:
     @cached_property
     def _safe_scale(self) -> Array:
         """`scale`, kept away from zero for an equation that fits exactly."""
-        length = np.linalg.norm(self.triangle[:, :, self.size :], axis=1)
+        length = lengths(self.triangle[:, :, self.size :])
         return np.copysign(np.maximum(np.abs(self.scale), 1e-16 * length + 1e-120), self.scale)
