@@ -7,7 +7,7 @@
 
 import numpy as np
 
-from sem_engine.arrays import Array, Indices, general_inverse, positive_inverse, spread
+from sem_engine.arrays import Array, Indices, diagonal, general_inverse, positive_inverse, spread
 from sem_engine.estimators.newton import Local
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.zero_covariances import profiled_curvature, restricted_sigma
@@ -52,11 +52,12 @@ class Likelihood:
         precision, log_det_sigma = positive_inverse(restricted_sigma(squares, correlated))
         slopes = precision @ cross
 
-        gradient = (feedback[:, owner] - slopes[:, owner])[:, np.arange(len(owner)), np.arange(len(owner))]
-        curvature = feedback[:, owner] * feedback[:, owner].mT
+        own_feedback, own_slopes = feedback.take(owner, axis=1), slopes.take(owner, axis=1)
+        gradient = diagonal(own_feedback) - diagonal(own_slopes)
+        curvature = own_feedback * own_feedback.mT
         if correlated.all():
             curvature += spread(precision, owner) * (total - cross.mT @ slopes)
-            curvature -= slopes[:, owner] * slopes[:, owner].mT
+            curvature -= own_slopes * own_slopes.mT
         else:
             curvature += spread(precision, owner) * total
             curvature -= profiled_curvature(precision, squares, slopes, owner, correlated)[0]

@@ -3,6 +3,7 @@
 Householder QR treats each column on its own scale, and does not square the condition number as X′X would.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from sem_engine.arrays import Array, diagonal
 
 BLOCK_ROWS = 4096
+_BLOCK_CELLS = 8000  # few enough to stay in the cache, and for BLAS not to start threads that only wait
+_NARROW = 32  # columns; wider data take BLOCK_ROWS at a time
 COLLINEAR = 1e-10  # a column is a combination of others when less than this share of its length is left
 
 
@@ -30,11 +33,23 @@ class Moments:
 def triangular_factor(rows: Array) -> Array:
     """R of the QR decomposition of (B, T, n), taken a block of rows at a time."""
     batch, nobs, size = rows.shape
-    parts = [_upper(rows[:, start : start + BLOCK_ROWS]) for start in range(0, nobs, BLOCK_ROWS)]
-    found = parts[0] if len(parts) == 1 else _upper(np.concatenate(parts, axis=1))
+    block = _BLOCK_CELLS // size if size <= _NARROW else BLOCK_ROWS
+    if nobs > block:
+        return triangular_factor(np.concatenate(list(_block_factors(rows, block)), axis=1))
+    found = _upper(rows)
     root = np.zeros((batch, size + 1, size))
     root[:, : found.shape[1]] = found
     return root
+
+
+def _block_factors(rows: Array, block: int) -> Iterator[Array]:
+    """Stacked, the factors of the blocks have the same cross-products as the rows."""
+    batch, nobs, size = rows.shape
+    whole, step = nobs - nobs % block, block * max(16 * _BLOCK_CELLS // (block * size), 1)
+    for start in range(0, whole, step):
+        blocks = rows[:, start : min(start + step, whole)].reshape(batch, -1, block, size)
+        yield _upper(blocks).reshape(batch, -1, size)
+    yield rows[:, whole:]
 
 
 def _upper(matrices: Array) -> Array:

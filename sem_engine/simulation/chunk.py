@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sem_engine.arrays import Array, Mask, diagonal, smallest_eigenvalue
+from sem_engine.arrays import Array, Mask, diagonal, lengths, smallest_eigenvalue
 from sem_engine.data.sample import Sample
 from sem_engine.errors import SemError
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.methods import Method
-from sem_engine.estimators.moments import COLLINEAR, moments_of
+from sem_engine.estimators.moments import COLLINEAR, factor
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.solution import Options
 from sem_engine.fitting.api import Study
@@ -38,16 +38,16 @@ class Chunk:
     """Samples are estimated together. The rare one that is nearly degenerate then goes alone through the
     checks of a single fit, which decide whether it fails."""
 
-    def __init__(self, model: Model, rows: Array) -> None:
-        self.model, self.rows = model, rows
-        self.moments = moments_of(rows, len(model.structure.exogenous))
+    def __init__(self, model: Model, roots: Array, nobs: int, rows: Array | None) -> None:
+        self.model, self._roots = model, roots
+        self.moments = factor(roots, nobs, len(model.structure.exogenous), rows)
         self._problems: dict[tuple[str, ...], Problem] = {}
         self._studies: dict[int, Study] = {}
         self._degenerate = _nearly_degenerate(self._problem(model.labels))
 
     def estimate(self, method: Method, options: Options, skipped: dict[str, str], patience: int) -> Estimates:
         """Raises the reason if the first `patience` samples all fail."""
-        shape = len(self.rows), len(self.model.coefficients)
+        shape = len(self._roots), len(self.model.coefficients)
         found = Estimates(np.full(shape, np.nan), np.full(shape, np.nan), np.ones(shape[0], dtype=bool))
         problem = self._problem(tuple(label for label in self.model.labels if label not in skipped))
         alone = self._degenerate | _too_many_conditions(problem, method)
@@ -92,7 +92,10 @@ class Chunk:
         found.values[member] = found.std_errors[member] = np.nan
         found.converged[member] = True
         if member not in self._studies:
-            moments = moments_of(self.rows[member : member + 1], len(self.model.structure.exogenous))
+            rows = None if self.moments.rows is None else self.moments.rows[[member]]
+            moments = factor(
+                self._roots[[member]], self.moments.nobs, len(self.model.structure.exogenous), rows
+            )
             self._studies[member] = Study(Sample(self.model, moments))
         fit = self._studies[member].fit(method, options)
         positions = fit._parts[0].design.positions
@@ -108,18 +111,14 @@ def _nearly_degenerate(problem: Problem) -> Mask:
     endogenous = root @ np.hstack([block[:, :-1] for block in design.blocks])[:, design.endogenous]
     instruments = root[:, : len(used), used]
     return (
-        _negligible(diagonal(problem.triangle) ** 2, problem.triangle)
-        | _negligible(diagonal(instruments) ** 2, instruments)
-        | _negligible(_squared_lengths(endogenous[:, len(used) :]), endogenous)
+        _negligible(diagonal(problem.triangle), problem.triangle)
+        | _negligible(diagonal(instruments), instruments)
+        | _negligible(lengths(endogenous[:, len(used) :]), endogenous)
     )
 
 
-def _negligible(squared_parts: Array, columns: Array) -> Mask:
-    return ~(squared_parts > _SUSPECT**2 * _squared_lengths(columns)).all(axis=1)
-
-
-def _squared_lengths(columns: Array) -> Array:
-    return np.asarray(np.einsum("bij,bij->bj", columns, columns))
+def _negligible(parts: Array, columns: Array) -> Mask:
+    return ~(np.abs(parts) > _SUSPECT * lengths(columns)).all(axis=1)
 
 
 def _too_many_conditions(problem: Problem, method: Method) -> bool:

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from fractions import Fraction
+from functools import partial, reduce
 from numbers import Real
 from typing import Any
 
@@ -78,6 +79,7 @@ class Sampler:
         self.loading = error_root(self.model, world.sigma) @ self.process.impact
         self.source = held or RandomColumns(models, n or 100, bool(self.process.feedback), seed)
         self.nobs = self.source.nobs
+        self.forms = [linear_form(term.expr) for term in self.estimated.structure.variables]
         self._shocks = [stream(seed, 1, index) for index in range(len(self.loading))]
         self._tails = stream(seed, 2)
         root = self.process.largest_root
@@ -165,12 +167,10 @@ class Batch:
     def rows(self) -> Array:
         """(B, T, n): the variables of the estimated model."""
         variables, nobs = self.sampler.estimated.structure.variables, self.sampler.nobs
-        rows = np.zeros((self.states.shape[1], len(variables), nobs))
-        for j, term in enumerate(variables):
-            for atom, weight in linear_form(term.expr).items():
-                values = self._values(atom)
-                values = values[:, -nobs:] if np.ndim(values) else values
-                rows[:, j] += values if weight == 1 else float(weight) * values
+        rows = np.empty((self.states.shape[1], len(variables), nobs))
+        for j, form in enumerate(self.sampler.forms):
+            parts = (self._weighted(atom, weight) for atom, weight in form.items())
+            rows[:, j] = reduce(np.add, parts)
         if not np.isfinite(rows.sum()):
             term = variables[np.isfinite(rows.sum(axis=(0, 2))).argmin()]
             raise ModelError(f"{term} cannot be computed for some of the values drawn. Use another term.")
@@ -196,13 +196,18 @@ class Batch:
                 drawn[name] = pd.Categorical.from_codes(series[member].astype(int), pd.Index(levels))
         return pd.DataFrame(drawn).iloc[-source.nobs - source.lead :].reset_index(drop=True)
 
+    def _weighted(self, atom: Expr, weight: Fraction) -> Array:
+        """Without the periods of burn-in."""
+        values = np.atleast_2d(self._values(atom))[:, -self.sampler.nobs :]
+        return values if weight == 1 else float(weight) * values
+
     def _values(self, atom: Expr) -> Array:
         states = self.sampler.process.states
+        if not any(column.name in states for column in columns_in(atom)):
+            return self.sampler.outside_values(atom, self.leaf)
         if dated := dated_state(states, atom):
             return self.states[dated[0]][:, self.sampler.source.periods(dated[1])]
-        if any(column.name in states for column in columns_in(atom)):
-            return evaluate(atom, self._any_column)
-        return self.sampler.outside_values(atom, self.leaf)
+        return evaluate(atom, self._any_column)
 
     def _any_column(self, column: Expr) -> Array:
         assert isinstance(column, Column)

@@ -10,6 +10,7 @@ from sem_engine.arrays import Array
 from sem_engine.data.sample import Data
 from sem_engine.errors import EstimationError, IdentificationError, SemError
 from sem_engine.estimators.methods import FIVE, Method, checked_options, method_named
+from sem_engine.estimators.moments import triangular_factor
 from sem_engine.estimators.solution import Options
 from sem_engine.fitting.admission import admit
 from sem_engine.identification.verdicts import as_model
@@ -23,6 +24,7 @@ MAX_REPLICATIONS = 1_000_000
 MAX_ESTIMATES = 50_000_000  # replications × coefficients × methods, which are all kept
 MAX_DRAWS = 10_000_000_000  # replications × rows × variables
 _CHUNK_CELLS = 2**20  # numbers in the largest array of a chunk
+_CACHED_CELLS = 2**17  # numbers drawn at once
 _PATIENCE = 20  # a method that fails in all of the first so many replications is given up
 
 
@@ -98,22 +100,9 @@ class Simulation:
     def remaining(self) -> int:
         return self.replications - self.done if self._parts else 0
 
-    @property
-    def largest_chunk(self) -> int:
-        variables, equations = len(self.model.structure.variables), len(self.model.equations)
-        width = len(self.model.coefficients) + equations
-        per_row = max(variables, len(self.sampler.model.structure.variables))
-        square = max(width, variables) ** 2
-        if self.options.cov != "classical" or any("gmm" in method.key for method in self._parts):
-            per_row = max(per_row, width, equations * variables)
-            square = per_row**2
-        if self.model.zero_covariances:
-            square = max(square, equations**4 // 4)
-        return max(_CHUNK_CELLS // max(self.sampler.source.length * per_row, 4 * square), 1)
-
     def advance(self, most: int = MAX_REPLICATIONS) -> None:
-        size = min(most, self.remaining, self.largest_chunk)
-        chunk = Chunk(self.model, self.sampler.draw(size).rows())
+        size = min(most, self.remaining, self._largest_chunk())
+        chunk = self._drawn(size)
         for method, parts in list(self._parts.items()):
             hopeless = not self.done or all(np.isnan(part.values).all() for part in parts[:_PATIENCE])
             patience = min(_PATIENCE, self.replications) - self.done if hopeless else 0
@@ -141,6 +130,32 @@ class Simulation:
             {method.key: self._skipped[method.key] for method in self._parts},
             np.concatenate(self._diagnostics) if self._diagnostics else None,
         )
+
+    @property
+    def _reads_rows(self) -> bool:
+        return self.options.cov in ("robust", "bhhh") or any("gmm" in method.key for method in self._parts)
+
+    def _largest_chunk(self) -> int:
+        variables, equations = len(self.model.structure.variables), len(self.model.equations)
+        width = max(len(self.model.coefficients) + equations, variables)
+        cells = 4 * max(width**2, equations**4 // 4 * bool(self.model.zero_covariances))
+        if self._reads_rows:
+            width = max(width, equations * variables)
+            cells = max(cells, width * max(width, self.sampler.nobs))
+        return max(_CHUNK_CELLS // cells, 1)
+
+    def _drawn(self, size: int) -> Chunk:
+        """Samples are drawn a few at a time, and each leaves only its small factor unless its rows are needed."""
+        sampler = self.sampler
+        variables = max(len(model.structure.variables) for model in (sampler.model, self.model))
+        cells = _CHUNK_CELLS if sampler.process.feedback else _CACHED_CELLS  # lags loop over the periods
+        step = max(cells // (sampler.source.length * variables), 1)
+        roots, kept = [], []
+        for start in range(0, size, step):
+            rows = sampler.draw(min(step, size - start)).rows()
+            roots.append(triangular_factor(rows))
+            kept += [rows] * self._reads_rows
+        return Chunk(self.model, np.concatenate(roots), sampler.nobs, np.concatenate(kept) if kept else None)
 
     def _admit(self, method: Method) -> None:
         try:
