@@ -22,7 +22,7 @@ from benchmarks.peers import MODEL, PARAMS, SIGMA
 from sem_engine.simulation.draws import draw
 
 ROWS, REPLICATIONS = 1_000_000, 1000
-ROUNDS = 5
+ROUNDS = 3
 MOST_GROWTH = 13  # in time, for ten times the work
 MOST_MEMORY = 2  # extra, as a multiple of the data
 

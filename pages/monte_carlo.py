@@ -10,11 +10,12 @@ from sem_ui.widgets import explained, say
 
 key = scenario.chosen_key()
 experiment = experiments().get(key)
-if experiment:
-    st.title("Monte Carlo")
-else:
+if not experiment:
     heading("Monte Carlo")
-scenario.picker()
+with st.container(horizontal=True, vertical_alignment="center", key="mc_top"):
+    if experiment:
+        st.title("Monte Carlo", width="content")
+    scenario.picker()
 say(
     experiment.lesson
     if experiment
@@ -28,7 +29,7 @@ with explained(main.error):
     with side:
         setup = scenario.experiment_setup(experiment) if experiment else own_setup(details)
         chosen = scenario.controls(setup, key if experiment else f"{key}_{hash(setup.methods)}")
-    with main:
+    with main, st.container(gap="xsmall"):
         unfinished = views.results(chosen, key)
     if experiment:
         with details:

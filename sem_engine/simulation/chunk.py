@@ -43,14 +43,15 @@ class Chunk:
         self.moments = factor(roots, nobs, len(model.structure.exogenous), rows)
         self._problems: dict[tuple[str, ...], Problem] = {}
         self._studies: dict[int, Study] = {}
-        self._degenerate = _nearly_degenerate(self._problem(model.labels))
+        self._regressors = _doubtful_regressors(self._problem(model.labels))
+        self._instruments = _doubtful_instruments(self._problem(model.labels))
 
     def estimate(self, method: Method, options: Options, skipped: dict[str, str], patience: int) -> Estimates:
         """Raises the reason if the first `patience` samples all fail."""
         shape = len(self._roots), len(self.model.coefficients)
         found = Estimates(np.full(shape, np.nan), np.full(shape, np.nan), np.ones(shape[0], dtype=bool))
         problem = self._problem(tuple(label for label in self.model.labels if label not in skipped))
-        alone = self._degenerate | _too_many_conditions(problem, method)
+        alone = self._regressors | (self._instruments & method.instrumented) | _too_large(problem, method)
         if not alone.all():
             with np.errstate(all="ignore"):
                 solution = method.solve(problem, options)
@@ -103,24 +104,28 @@ class Chunk:
         found.converged[member] = fit.converged
 
 
-def _nearly_degenerate(problem: Problem) -> Mask:
-    """Too few rows, collinear regressors or instruments, an exact fit or a perfect first stage."""
-    design, root, used = problem.design, problem.moments.root, list(problem.moments.instruments)
-    if problem.nobs <= max(design.sizes.max(), problem.equations):
-        return np.ones(problem.batch, dtype=bool)
-    endogenous = root @ np.hstack([block[:, :-1] for block in design.blocks])[:, design.endogenous]
-    instruments = root[:, : len(used), used]
-    return (
-        _negligible(diagonal(problem.triangle), problem.triangle)
-        | _negligible(diagonal(instruments), instruments)
-        | _negligible(lengths(endogenous[:, len(used) :]), endogenous)
+def _doubtful_regressors(problem: Problem) -> Mask:
+    """Too few rows, collinear regressors or an exact fit."""
+    return _negligible(diagonal(problem.triangle), problem.triangle) | (
+        problem.nobs <= problem.design.sizes.max()
     )
+
+
+def _doubtful_instruments(problem: Problem) -> Mask:
+    """Collinear instruments or a perfect first stage."""
+    design, root, used = problem.design, problem.moments.root, list(problem.moments.instruments)
+    instruments = root[:, : len(used), used]
+    endogenous = root @ np.hstack([block[:, :-1] for block in design.blocks])[:, design.endogenous]
+    collinear = _negligible(diagonal(instruments), instruments)
+    return collinear | _negligible(lengths(endogenous[:, len(used) :]), endogenous)
 
 
 def _negligible(parts: Array, columns: Array) -> Mask:
     return ~(np.abs(parts) > _SUSPECT * lengths(columns)).all(axis=1)
 
 
-def _too_many_conditions(problem: Problem, method: Method) -> bool:
+def _too_large(problem: Problem, method: Method) -> bool:
+    if method.system and problem.equations >= problem.nobs:
+        return True
     conditions = problem.equations * len(problem.moments.instruments)
     return method.key == "system_gmm" and conditions > min(problem.nobs - 1, MAX_CONDITIONS)

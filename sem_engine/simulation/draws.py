@@ -20,7 +20,7 @@ from sem_engine.model.terms import ONE, Column, Expr, columns_in, spell
 from sem_engine.report.numbers import number
 from sem_engine.simulation.inversion import solved_for
 from sem_engine.simulation.outside import HeldColumns, Leaf, RandomColumns, stream
-from sem_engine.simulation.process import dated_state, solve
+from sem_engine.simulation.process import dated_state, solve, states_of
 from sem_engine.simulation.truth import Params, error_root, true_coefficients
 
 ERRORS = ("normal", "heavy-tailed", "heteroskedastic")
@@ -68,6 +68,7 @@ class Sampler:
         if world.errors not in ERRORS:
             raise EstimationError(f"There are no {world.errors} errors. Choose {listed(ERRORS, word='or')}.")
         seed = whole_number("The seed", seed, 0, 2**64)
+        states_of(world.model)  # a fault of the model comes before any in the true values
         models = [world.model] if world.estimated is None else [world.model, world.estimated]
         width = max(len(model.structure.variables) for model in models)
         n = None if world.n is None else whole_number("For this model, n", world.n, 1, MAX_CELLS // width)

@@ -17,7 +17,7 @@ from sem_ui.charts.frame import Trace, axis, figure, method_line, method_marker
 from sem_ui.palette import NEUTRAL, faded, style
 
 _POINTS = 160  # along each density
-_REACH = 2.5  # interquartile ranges beyond the quartiles, past which an estimate may be left off the axis
+_REACH = 1.75  # interquartile ranges beyond the quartiles, past which an estimate may be left off the axis
 _RULE = {"color": NEUTRAL, "width": 2}
 
 
@@ -49,7 +49,7 @@ def density(values: Array, low: float, high: float) -> tuple[Array, Array]:
     return centres, (kernel / kernel.sum(axis=0)) @ counts / (len(values) * (edges[1] - edges[0]))
 
 
-def distributions(runs: Runs, key: Key, height: int = 330) -> go.Figure:
+def distributions(runs: Runs, key: Key, height: int = 340) -> go.Figure:
     low, high = window(runs, key)
     curves = {method: density(values, low, high) for method, values in draws_of(runs, key).items()}
     peaks = {method: (float(x[y.argmax()]), float(y.max())) for method, (x, y) in curves.items()}
@@ -178,13 +178,17 @@ def _peak_labels(peaks: Mapping[str, tuple[float, float]], width: float, top: fl
         near = (at for at in groups if abs(at[0] - x) < 0.16 * width and at[1] - y < 0.16 * top)
         groups.setdefault(next(near, (x, y)), []).append(method)
     return [
-        _label("  ".join(_coloured(method) for method in sorted(methods, key=peaks.__getitem__)), x, y)
-        for (x, y), methods in groups.items()
+        _label(_names(sorted(methods, key=peaks.__getitem__)), x, y) for (x, y), methods in groups.items()
     ]
 
 
-def _coloured(method: str) -> str:
-    return f'<span style="color:{style(method).colour}">{METHODS[method].title}</span>'
+def _names(methods: list[str]) -> str:
+    """In their own colours, two to a line if there are more than three."""
+    names = [
+        f'<span style="color:{style(method).colour}">{METHODS[method].title}</span>' for method in methods
+    ]
+    step = 2 if len(names) > 3 else 3
+    return "<br>".join("  ".join(names[start : start + step]) for start in range(0, len(names), step))
 
 
 def _label(text: str, x: float, y: float) -> dict[str, Any]:
@@ -194,5 +198,5 @@ def _label(text: str, x: float, y: float) -> dict[str, Any]:
         "y": y,
         "yanchor": "bottom",
         "showarrow": False,
-        "font": {"size": 15},
+        "font": {"size": 15, "color": NEUTRAL},
     }

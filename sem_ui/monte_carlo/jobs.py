@@ -13,7 +13,7 @@ from sem_engine.simulation.runs import Runs
 
 MAX_COEFFICIENTS = 150  # so that even one replication is a short turn
 MAX_ESTIMATES = 2_000_000  # replications × coefficients × estimators that a visitor may hold
-_TURN = 0.08  # seconds
+_TURN, _LONGEST_TURN = 0.1, 0.4  # seconds of computing
 _FIRST_TURN_CELLS = 300_000  # rows × coefficients × replications, before the pace is known
 
 _QUEUE = ThreadPoolExecutor(max_workers=1, thread_name_prefix="monte-carlo")
@@ -61,7 +61,7 @@ class Job:
     def _turn(self) -> None:
         if self.finished:
             return
-        setting, start = self._waiting[0], time.monotonic()
+        setting, start = self._waiting[0], time.thread_time()
         try:
             simulation = self._simulation = self._simulation or self._begin(self.worlds[setting])
             before = simulation.done
@@ -69,14 +69,19 @@ class Job:
                 simulation.advance(self._pace)
             self.runs = self.runs | {setting: simulation.runs()}
             self.refusals = self.refusals | {key: str(why) for key, why in simulation.refused.items()}
-            self._pace = max(int((simulation.done - before) * _TURN / (time.monotonic() - start + 1e-3)), 1)
+            self._adjust_pace(simulation.done - before, time.thread_time() - start)
             over = not simulation.remaining
         except SemError as error:
             self.runs = {other: runs for other, runs in self.runs.items() if other != setting}
             self.errors, over = self.errors | {setting: error.with_traceback(None)}, True
         if over:
             self._simulation, self._waiting = None, self._waiting[1:]
-        self.seconds += time.monotonic() - start
+        self.seconds += time.thread_time() - start
+
+    def _adjust_pace(self, done: int, seconds: float) -> None:
+        """One hard replication can lengthen a turn of any size, so only a much longer turn slows the pace."""
+        fitting = max(int(done * _TURN / (seconds + 1e-3)), 1)
+        self._pace = fitting if seconds > _LONGEST_TURN else max(fitting, self._pace)
 
     def _begin(self, world: World) -> Simulation:
         plan = self.plan

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 import sem_engine as sem
 from sem_engine.arrays import outer
+from sem_engine.estimators.design import design_of
 from sem_engine.estimators.methods import METHODS
 from sem_engine.estimators.solution import Options
 from sem_engine.identification.example_values import example_values
@@ -22,7 +23,6 @@ from sem_ui import state
 from sem_ui.monte_carlo.scenario import Setup, kept
 from sem_ui.work import Work
 
-_FITS = ("3sls", "2sls", "fiml", "ols")
 _OTHER_SOURCES = {"known": "The values that made these data", "example": "Made-up values"}
 
 
@@ -102,8 +102,10 @@ def _starting_truth(work: Work, model: sem.Model, held: bool) -> Truth:
 
 def _truths(work: Work, model: sem.Model) -> dict[str, Truth]:
     """Every source that gives a value to each coefficient, the most trustworthy first."""
+    simultaneous = design_of(model).endogenous.any()
+    methods = ("3sls", "2sls", "fiml", "ols") if simultaneous else ("sur", "ols")
     try:
-        fits = [fit for fit in sem.compare(model, work.data, _FITS).values() if not fit.skipped]
+        fits = [fit for fit in sem.compare(model, work.data, methods).values() if not fit.skipped]
     except sem.SemError:
         fits = []
     sigma = fits[0].sigma.to_numpy() if fits else np.eye(len(model.equations))

@@ -94,6 +94,7 @@ def controls(setup: Setup, name: str) -> Scenario:
         setup.methods,
         format_func=lambda key: METHODS[key].title,
         select_all=False,
+        wrap=True,
         **kept(f"methods_{name}"),
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -99,7 +99,7 @@ def _score_table(runs: Runs, key: Key, scores: dict[str, Score]) -> None:
             METHODS[method].title,
             number(score.median_bias, 2),
             number(score.iqr, 2),
-            number(score.rmse, 2) + ("*" if finite_moments(runs, method, key[0]) < 2 else ""),
+            ("* " if finite_moments(runs, method, key[0]) < 2 else "") + number(score.rmse, 2),
             _percent(score.coverage),
         ]
         for method, score in scores.items()
