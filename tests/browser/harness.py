@@ -76,5 +76,6 @@ def choose(page, label, option, within=None):
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).first.click()
-    page.keyboard.press("Escape")
     settle(page)
+    if page.get_by_role("listbox").count():  # a multiselect stays open
+        page.keyboard.press("Escape")

@@ -1,0 +1,149 @@
+from dataclasses import replace
+
+import pytest
+
+import sem_engine as sem
+from sem_ui.work import Work, from_example
+from tests.engine.cases import KLEIN, KMENTA, ROOT, data
+from tests.pages.app import open_page, text_of
+
+
+def model_of(app):
+    assert not app.exception, app.exception
+    model = app.session_state["work"].model
+    assert app.text_area(key="model_text").value == str(model)
+    return str(model)
+
+
+def on_tab(app, tab):
+    """AppTest cannot click a tab, and forgets the open one after each run."""
+    app.session_state["build_tab"] = tab
+    return app
+
+
+def press(app, label, tab="Equations"):
+    next(button for button in app.button if button.label == label).click()
+    return on_tab(app, tab).run()
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def upload(app, content, name="mine.csv"):
+    app.get("file_uploader")[0].set_value((name, content, "text/csv")).run()
+    assert not app.exception, app.exception
+    return app
+
+
+def test_dropdowns_and_text_follow_each_other():
+    app = open_page("build", from_example("kmenta"))
+    app.multiselect(key="equation0_regressors").select("lag(income)").run()
+    assert model_of(app).startswith("demand: quantity ~ price + income + lag(income)\n")
+    app.text_area(key="model_text").set_value("buyers: log(quantity) ~ log(price) - 1").run()
+    assert app.selectbox(key="equation0_left").value == "log(quantity)"
+    assert app.multiselect(key="equation0_regressors").value == ["log(price)"]
+    assert app.checkbox(key="equation0_constant").value is False
+
+
+def test_verdicts_follow_every_change_and_undo_goes_back():
+    app = open_page("build", from_example("kmenta"))
+    assert "Not identified" not in text_of(app)
+    app.multiselect(key="equation0_regressors").unselect("income").run()
+    assert "lacks 1 instrument" in text_of(app)
+    assert model_of(press(app, "Undo")) == KMENTA
+
+
+def test_a_model_with_an_identity_from_dropdowns_alone():
+    app = open_page("build", replace(from_example("klein"), model=sem.parse_model("A ~ 1")))
+    app.selectbox(key="add_an_equation_for").select("C").run()
+    app.button(key="equation0_remove").click().run()
+    app.multiselect(key="equation0_regressors").select("X").select("lag(C)").run()
+    app.text_input(key="equation0_label").set_value("consumption").run()
+    app.selectbox(key="time").select("year").run()
+    on_tab(app, "Identities").run().selectbox(key="add_an_identity_for").select("X")
+    on_tab(app, "Identities").run().multiselect(key="identity0_Added").select("C").select("I").select("G")
+    assert (
+        model_of(on_tab(app, "Identities").run()) == "consumption: C ~ X + lag(C)\nX = C + I + G\ntime: year"
+    )
+
+
+def test_bad_text_is_kept_and_the_model_stays():
+    app = open_page("build")
+    app.text_area(key="model_text").set_value("C ~ P +").run()
+    assert "Line 1" in app.error[0].value
+    assert app.text_area(key="model_text").value == "C ~ P +"
+    app.checkbox(key="equation0_constant").uncheck().run()
+    assert model_of(app) == KLEIN.replace("Wg)", "Wg) - 1")
+    assert app.code[0].value == "C ~ P +"
+
+
+def test_a_change_that_makes_no_sense_is_refused():
+    app = open_page("build", from_example("kmenta"))
+    app.multiselect(key="instruments").select("price").run()
+    assert "cannot also be an instrument" in app.session_state["notice"]
+    assert model_of(app) == KMENTA
+    assert app.multiselect(key="instruments").value == []
+
+
+def test_restrictions_from_dropdowns():
+    app = open_page("build", from_example("kmenta"), build_tab="Restrictions")
+    labelled(app.selectbox, "Second coefficient").select("supply[farm_price]")
+    press(on_tab(app, "Restrictions").run(), "Add restriction", "Restrictions")
+    app.multiselect(key="uncorrelated").select("demand and supply")
+    assert model_of(on_tab(app, "Restrictions").run()).endswith(
+        "restrict: demand[price] = supply[farm_price]\nuncorrelated: demand, supply"
+    )
+
+
+def test_an_upload_starts_from_the_template_that_its_columns_suggest():
+    app = upload(open_page("build"), (ROOT / "datasets/kmenta.csv").read_bytes())
+    assert model_of(app) == KMENTA
+    assert app.selectbox(key="template").value == "Supply and demand"
+
+
+def test_a_corrected_file_keeps_the_model():
+    work = replace(from_example("kmenta"), model=sem.parse_model("quantity ~ log(income)"))
+    app = upload(open_page("build", work), data("kmenta")[:15].to_csv(index=False).encode())
+    assert model_of(app) == "quantity ~ log(income)"
+    assert "15 rows can be used" in text_of(app)
+
+
+def test_an_unreadable_file_loses_nothing():
+    app = upload(open_page("build"), b"\x89PNG\r\n\x1a\n" + bytes(200), "photo.csv")
+    assert "unchanged" in app.error[0].value
+    assert model_of(app) == KLEIN
+
+
+def test_an_ambiguous_file_is_settled_by_a_click():
+    app = upload(open_page("build"), b"date,y,x\n01/02/2024,1,2\n01/03/2024,3,5\n01/04/2024,4,4\n")
+    assert "01/02/2024" in text_of(app)
+    press(app, next(button.label for button in app.button if button.label.lower().startswith("day")))
+    assert list(app.session_state["work"].table.frame.date)[1].startswith("2024-03")
+
+
+def test_filters_and_long_data():
+    long = Work(sem.parse_model("invest ~ value"), sem.Table(data("grunfeld")), "firms")
+    app = open_page("build", long, build_tab="Data")
+    labelled(app.selectbox, "Keep rows where").select("year")
+    labelled(app.selectbox, "Condition").select(">=")
+    labelled(app.text_input, "Value").set_value("1940")
+    assert "150 rows can be used" in text_of(press(on_tab(app, "Data").run(), "Add filter", "Data"))
+    assert "Chrysler: invest_Chrysler ~ value_Chrysler" in model_of(press(app, "Reshape", "Restrictions"))
+    assert model_of(press(app, "Pool: give every group the same coefficients")).count("restrict:") == 18
+
+
+def test_a_pasted_moment_matrix():
+    app = open_page("build")
+    labelled(app.radio, "What you are pasting").set_value("A moment matrix").run()
+    app.text_area(key="pasted").set_value("y x\n20 6\n6 10")
+    assert model_of(press(app, "Use these")) == "y ~ x - 1"
+    assert app.session_state["work"].compare()["ols"].params.iloc[0] == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize("key", ["klein", "mroz", "berndt_wood", "grunfeld"])
+@pytest.mark.parametrize("tab", ["Equations", "Identities", "Template", "Restrictions", "Data"])
+def test_every_tab_opens(key, tab):
+    app = open_page("build", from_example(key), build_tab=tab)
+    assert not app.error
+    assert model_of(app) == str(sem.example(key).model)

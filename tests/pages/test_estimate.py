@@ -1,0 +1,118 @@
+from dataclasses import replace
+
+import pytest
+
+import sem_engine as sem
+from sem_ui.work import Settings, Work, from_example
+from tests.engine.cases import MARKET, market
+from tests.pages.app import open_page, text_of
+
+VIEWS = [
+    {"estimate_tab": "Estimates"},
+    {"estimate_tab": "Instruments"},
+    {"estimate_tab": "Residuals"},
+    *({"estimate_tab": "Tests", "tests_of": view} for view in ("Each equation", "The system", "Your own")),
+    *(
+        {"estimate_tab": "Show the steps", "steps_of": v}
+        for v in ("2SLS", "k-class", "Swap sides", "3SLS", "FIML")
+    ),
+]
+
+
+def simulated(text, **fields):
+    return Work(sem.parse_model(text), sem.Table(market()), "simulated", **fields)
+
+
+def moments():
+    frame = market().assign(const=1.0)
+    return replace(simulated(MARKET), table=sem.Table(frame.T @ frame), moment_rows=200)
+
+
+WORKS = {
+    "klein": lambda: from_example("klein"),
+    "restricted": lambda: from_example("nerlove"),
+    "unidentified": lambda: simulated("demand: q ~ p\nsupply: q ~ p\nendogenous: p"),
+    "incomplete": lambda: simulated(
+        "q ~ p + p^2 - 1\nendogenous: p\ninstruments: r, w, m", settings=Settings(cov="robust")
+    ),
+    "moments": moments,
+}
+
+
+@pytest.mark.parametrize("view", VIEWS, ids=lambda view: list(view.values())[-1])
+@pytest.mark.parametrize("work", WORKS)
+def test_every_view_shows_a_result_or_a_reason(work, view):
+    app = open_page("estimate", WORKS[work](), **view)
+    assert app.get("html") or app.get("plotly_chart") or app.info
+    assert not app.error
+
+
+def test_klein_by_five_estimators_with_its_conventions():
+    shown = text_of(open_page("estimate"))
+    for expected in (
+        "0.1929",
+        "0.01730",
+        "−0.2225",
+        "0.1249",
+        "−0.2324",
+        "(0.3120)",
+        "divide by T,",
+        "1920",
+        "lag(K), lag(X)",
+    ):
+        assert expected in shown
+
+
+def test_the_reason_stands_where_the_numbers_would():
+    app = open_page("estimate", simulated("demand: q ~ p + m\nsupply: q ~ p\nendogenous: p"))
+    assert 'colspan="4">demand is not identified' in text_of(app)
+    assert len(app.get("plotly_chart")) == 2
+
+
+def test_options_change_the_table():
+    app = open_page("estimate", from_example("kmenta"))
+    app.toggle(key="small_sample").set_value(True).run()
+    assert "(0.09648)" in text_of(app)
+    app.pills(key="methods").set_value(["2sls", "gmm"]).run()
+    assert "−0.2446" in text_of(app)
+    assert "FIML" not in text_of(app)
+
+
+def test_weak_instruments_are_flagged_and_their_set_is_given():
+    assert "weak instruments: first-stage F = 0.531" in text_of(
+        open_page("estimate", from_example("fulton_fish"))
+    )
+    app = open_page("estimate", from_example("fulton_fish"), estimate_tab="Instruments", equation="supply")
+    assert "(−∞, −3.088] ∪ [0.9014, ∞)" in text_of(app)
+
+
+@pytest.mark.parametrize(("equation", "said"), [("demand", "κ = 1.1739"), ("supply", "exactly identified")])
+def test_the_k_class_sentence(equation, said):
+    view = {"estimate_tab": "Show the steps", "steps_of": "k-class", "equation": equation}
+    assert said in text_of(open_page("estimate", from_example("kmenta"), **view))
+
+
+def test_swapping_sides_moves_2sls_and_not_liml():
+    shown = text_of(
+        open_page("estimate", from_example("kmenta"), estimate_tab="Show the steps", steps_of="Swap sides")
+    )
+    assert "changes" in shown.split(">2SLS<")[1].split("</tr>")[0]
+    assert "stays" in shown.split(">LIML<")[1].split("</tr>")[0]
+
+
+def test_examples_show_what_they_imply():
+    assert "−3.313" in text_of(open_page("estimate", from_example("berndt_wood")))
+    assert "6093" in text_of(
+        open_page("estimate", from_example("munnell"), estimate_tab="Tests", tests_of="The system")
+    )
+
+
+def test_true_values_go_when_an_equation_is_turned_round():
+    work = simulated(MARKET, truth={("demand", "m"): 1.0, ("supply", "p"): 0.8})
+    assert ">Truth<" in text_of(open_page("estimate", work))
+    turned = work.with_model(sem.parse_model(MARKET.replace("demand: q ~ p", "demand: p ~ q")))
+    assert turned.truth == {("supply", "p"): 0.8}
+
+
+def test_a_missing_column_is_explained():
+    assert "no column named price" in text_of(open_page("estimate", simulated("q ~ price")))
