@@ -10,6 +10,7 @@ from sem_ui.estimate.residuals import residuals
 from sem_ui.estimate.specification import specification
 from sem_ui.estimate.working import working
 from sem_ui.heading import heading
+from sem_ui.sharing.panel import export_panel
 
 TABS = {
     "Estimates": overview,
@@ -17,6 +18,7 @@ TABS = {
     "Tests": specification,
     "Residuals": residuals,
     "Show the steps": working,
+    "Export": lambda _: export_panel(),
 }
 
 heading("Estimate", options_menu)

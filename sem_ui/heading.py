@@ -6,6 +6,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_ui import state
+from sem_ui.sharing.panel import share_menu
 from sem_ui.widgets import bound
 from sem_ui.work import from_example
 
@@ -21,11 +22,12 @@ def heading(title: str, *menus: Callable[[], None]) -> None:
             format_func=names.__getitem__,
             label_visibility="collapsed",
             icon=":material/dataset:",
-            width=360,
+            width=340,
             **bound(
                 "example", work.example or "", lambda key: state.adopt(from_example(key)) if key else None
             ),
         )
         for menu in menus:
             menu()
+        share_menu()
         st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())

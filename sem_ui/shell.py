@@ -7,6 +7,7 @@ import streamlit as st
 from sem_engine import SemError
 from sem_engine.report.escape import markdown
 from sem_ui.paths import PACKAGE, page, stylesheet
+from sem_ui.sharing.link import follow_link
 from sem_ui.widgets import notice
 
 PAGES = {
@@ -32,6 +33,7 @@ chosen = st.navigation(
 )
 st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
 try:
+    follow_link()
     chosen.run()
     notice()
 except SemError as error:

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from sem_engine.arrays import outer
 from sem_engine.errors import counted, listed
 from sem_engine.estimators.methods import Method
 from sem_engine.estimators.solution import Options
@@ -37,7 +40,7 @@ def method_notes(fit: Fit) -> Iterator[str]:
     if not fit.converged:
         yield (
             f"Warning: {method.title} did not converge in {counted(fit.iterations, 'iteration')}, so these numbers "
-            "are only where it stopped. Weak instruments or too few rows are the usual cause."
+            f"are only where it stopped. {_why_stuck(fit)}"
         )
     if fit.std_errors.isna().any():
         yield (
@@ -62,6 +65,15 @@ def method_notes(fit: Fit) -> Iterator[str]:
             f"A negative R² ({listed(negative)}) is no error: only unrestricted OLS minimises the squared "
             "residuals, and a curve with large shocks need not pass close to the points."
         )
+
+
+def _why_stuck(fit: Fit) -> str:
+    if np.linalg.eigvalsh(fit.sigma / outer(np.sqrt(np.diag(fit.sigma))))[0] < 1e-6:
+        return (
+            "Σ is turning singular: a combination of the equations can be made to fit exactly, so there is no "
+            "optimum to find. Use a two-step estimator, fewer equations or more rows."
+        )
+    return "Weak instruments or too few rows are the usual cause."
 
 
 def weak_instruments(fit: Fit) -> dict[str, str]:

@@ -55,11 +55,13 @@ def two_stages(fit: Fit, label: str) -> TwoStages:
     return TwoStages(pd.DataFrame(columns, _terms(fit, label)), naive_sigma, right_sigma)
 
 
-def k_class_path(fit: Fit, label: str, points: int = 60) -> pd.DataFrame:
+def k_class_path(fit: Fit, label: str) -> pd.DataFrame:
     """The equation's coefficients (columns) at each κ from 0 through 1 to LIML's, which is the last row."""
     problem = equation_problem(fit, label)
     top = float(liml_kappa(problem)[0, 0])
-    kappas = np.unique(np.concatenate([np.linspace(0, 1, points), np.linspace(1, top, points // 2)]))
+    kappas = np.unique(
+        np.concatenate([np.linspace(0, 0.9, 19), np.linspace(0.9, 1, 21), np.linspace(1, top, 25)])
+    )
     path = [problem.coefficients(k_class_theta(problem, kappa)[0])[0] for kappa in kappas]
     return pd.DataFrame(path, pd.Index(kappas, name="kappa"), _terms(fit, label))
 

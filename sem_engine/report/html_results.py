@@ -33,9 +33,7 @@ def tests_table(tests: Iterable[Test], label: str) -> str:
                 f'<td class="number">{escape(p_value(test.p_value))}</td>'
             )
         rows.append(f'<tr>{name}{figures}<td class="words">{escape(test.sentence)}</td></tr>')
-    head = (
-        '<th>Test</th><th class="number">Statistic</th><th class="number">p-value</th><th>What it means</th>'
-    )
+    head = '<th>Test</th><th class="number">Statistic</th><th class="number">p&#8209;value</th><th>What it means</th>'
     return scrollable(f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>", label, "sem-tests")
 
 

@@ -15,6 +15,7 @@ from sem_engine.model.terms import Term
 from sem_engine.report.escape import markdown
 from sem_ui import state
 from sem_ui.build.template import draft_for
+from sem_ui.sharing.saved import is_saved_work, load_work
 from sem_ui.widgets import attempt, bound
 from sem_ui.work import Settings, Work
 
@@ -131,6 +132,9 @@ def _read(source: Source, **options: Any) -> None:
     st.session_state["source"] = source
     source.options |= options
     try:
+        if is_saved_work(source.content):
+            state.adopt(load_work(source.content))
+            return
         table = sem.read_table(source.content, **source.options)
         _adopt(table, source.name)
         source.table, source.error = table, None

@@ -8,9 +8,8 @@ import plotly.graph_objects as go
 import sem_engine as sem
 from sem_engine.estimators.methods import METHODS
 from sem_engine.model.terms import CONSTANT
-from sem_engine.report import escape
 from sem_engine.report.numbers import number
-from sem_ui.charts.frame import Trace, axis, figure, method_marker
+from sem_ui.charts.frame import Trace, axis, figure, method_marker, panel_title
 from sem_ui.palette import NEUTRAL, style
 
 MOST_PANELS = 12
@@ -59,7 +58,7 @@ def coefficient_figure(
             ticktext=names,
             showticklabels=column == 0,
         )
-        title, known = f"<b>{escape.plotly(term.title)}</b>", (truth or {}).get((label, term.text))
+        title, known = term.title, (truth or {}).get((label, term.text))
         if known is not None:
             title += f" (truth {number(known, 3)})"
             line = {"color": NEUTRAL, "width": 3, "dash": "dot"}
@@ -67,15 +66,7 @@ def coefficient_figure(
                 {"x": [known] * 2, "y": [-1, len(shown)], "mode": "lines", "line": line, "hoverinfo": "skip"}
                 | {"xaxis": x, "yaxis": y}
             )
-        place = {
-            "xref": f"{x} domain",
-            "yref": f"{y} domain",
-            "x": 0,
-            "y": 1,
-            "xanchor": "left",
-            "yanchor": "bottom",
-        }
-        layout["annotations"].append({"text": title, "showarrow": False, "font": {"size": 15}} | place)
+        layout["annotations"].append(panel_title(title, x, y))
         for height, key in enumerate(shown):
             estimate, (low, high) = numbers[key][label, term.text]
             traces.append(_interval(key, height, estimate, low, high) | {"xaxis": x, "yaxis": y})

@@ -4,8 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 import sem_engine as sem
+from sem_engine.estimators.methods import METHODS
 from sem_engine.fitting.diagnostics import anderson_rubin_parts
-from sem_engine.fitting.steps import term_values
+from sem_engine.fitting.steps import first_stage_values, term_values
 from sem_engine.inference import anderson_rubin
 from sem_engine.inference.distributions import f_quantile
 from sem_engine.report import escape
@@ -68,8 +69,15 @@ def residual_figure(fit: sem.Fit, label: str, against_fitted: bool) -> go.Figure
     values, shown = residuals.to_numpy(), thinned(fit.nobs)
     y = axis(f"Residual of {label}", zeroline=True, zerolinecolor=NEUTRAL)
     if against_fitted:
-        fitted = term_values(fit, fit.model.equation(label).left) - values
-        return figure([cloud(fitted, values)], 330, xaxis=axis("Fitted value"), yaxis=y, showlegend=False)
+        # A fitted value that holds an endogenous regressor is correlated with the error by construction.
+        structure, equation = fit.model.structure, fit.model.equation(label)
+        predict = METHODS[fit.method].instrumented and any(map(structure.is_endogenous, equation.terms))
+        column = first_stage_values if predict else term_values
+        fitted = (
+            np.column_stack([column(fit, term) for term in equation.terms]) @ fit.params[label].to_numpy()
+        )
+        x_axis = axis("Fitted value, from the instruments" if predict else "Fitted value")
+        return figure([cloud(fitted, values)], 330, xaxis=x_axis, yaxis=y, showlegend=False)
     timed = fit.model.time is not None
     numeric = residuals.index.dtype.kind in "iuf"
     if timed and not numeric:

@@ -43,3 +43,16 @@ def method_marker(method: str, size: float = 10) -> Trace:
     look = style(method)
     marker = {"color": look.colour, "symbol": look.marker, "size": size}
     return {"name": METHODS[method].title, "legendgroup": method, "mode": "markers", "marker": marker}
+
+
+def panel_title(text: str, x: str, y: str, **font: Any) -> dict[str, Any]:
+    """An annotation above the panel with these axes. `text` is plain text."""
+    place = {
+        "xref": f"{x} domain",
+        "yref": f"{y} domain",
+        "x": 0,
+        "y": 1,
+        "xanchor": "left",
+        "yanchor": "bottom",
+    }
+    return {"text": f"<b>{escape.plotly(text)}</b>", "showarrow": False, "font": {"size": 15} | font} | place

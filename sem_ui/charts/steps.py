@@ -3,12 +3,13 @@
 import plotly.graph_objects as go
 
 import sem_engine as sem
+from sem_engine.estimators.methods import METHODS
 from sem_engine.fitting import steps
 from sem_engine.model.terms import Term
 from sem_engine.report.numbers import number
 from sem_ui.charts.frame import Trace, axis, figure, method_line, method_marker
 from sem_ui.charts.points import cloud, padded_range
-from sem_ui.palette import NEUTRAL
+from sem_ui.palette import NEUTRAL, style
 
 
 def first_stage_figure(fit: sem.Fit, term: Term) -> go.Figure:
@@ -27,8 +28,8 @@ def k_class_figure(fit: sem.Fit, label: str, term: str) -> go.Figure:
     ]
     for method, kappa, side in (
         ("ols", 0.0, "top right"),
-        ("2sls", 1.0, "bottom left"),
-        ("liml", path.index[-1], "top left"),
+        ("2sls", 1.0, "middle right"),
+        ("liml", path.index[-1], "top center"),
     ):
         marker = method_marker(method, 16)
         value = float(path[kappa])
@@ -39,7 +40,9 @@ def k_class_figure(fit: sem.Fit, label: str, term: str) -> go.Figure:
         }
         traces.append(marker | text | {"x": [kappa], "y": [value], "mode": "markers+text"})
     y = axis(f"Coefficient of {term}", range=padded_range(path.to_numpy(), 0.15))
-    return figure(traces, 380, xaxis=axis("κ"), yaxis=y, showlegend=False)
+    return figure(
+        traces, 380, xaxis=axis("κ", range=[-0.03, path.index[-1] * 1.13]), yaxis=y, showlegend=False
+    )
 
 
 def climb_figure(fit: sem.Fit) -> go.Figure:
@@ -47,3 +50,18 @@ def climb_figure(fit: sem.Fit) -> go.Figure:
     trace = method_line("fiml") | method_marker("fiml", 12) | {"y": heights, "mode": "lines+markers"}
     x = axis("Newton iteration", dtick=max(len(heights) // 12, 1))
     return figure([trace], 380, xaxis=x, yaxis=axis("Log-likelihood"), showlegend=False)
+
+
+def swap_figure(pairs: dict[str, tuple[float, float]], title: str) -> go.Figure:
+    """For each method, the coefficient as written (a marker) and with the sides swapped (a ring)."""
+    traces = []
+    for method, values in pairs.items():
+        name = METHODS[method].title
+        ring = {"symbol": "circle-open", "size": 24, "color": style(method).colour, "line": {"width": 3}}
+        traces += [
+            method_line(method) | {"x": list(values), "y": [name] * 2},
+            method_marker(method, 13) | {"x": [values[0]], "y": [name]},
+            {"x": [values[1]], "y": [name], "mode": "markers", "marker": ring, "name": "swapped"},
+        ]
+    y = axis(type="category", autorange="reversed")
+    return figure(traces, 340, xaxis=axis(title), yaxis=y, showlegend=False)

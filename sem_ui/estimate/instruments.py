@@ -30,6 +30,8 @@ def instruments(fits: sem.Comparison) -> None:
         widgets.chart(figure, sentence, "anderson-rubin")
         widgets.say(sentence)
     with right, widgets.explained(st.info):
+        if (strength := tests.first_stage[term]).statistic is not None:
+            widgets.say(f"First-stage F = {number(strength.statistic, 3)}. {strength.sentence}")
         first_stage_table(fit, term)
     st.html(tests_table([*tests.first_stage.values(), tests.cragg_donald], "Instrument strength"))
 

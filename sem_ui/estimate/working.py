@@ -1,6 +1,7 @@
 """The tab that shows each estimator's steps with the user's own numbers."""
 
 from dataclasses import replace
+from math import isclose
 
 import streamlit as st
 
@@ -14,7 +15,7 @@ from sem_engine.model.terms import Term
 from sem_engine.report.escape import markdown
 from sem_engine.report.numbers import number
 from sem_ui import state, widgets
-from sem_ui.charts.steps import climb_figure, first_stage_figure, k_class_figure
+from sem_ui.charts.steps import climb_figure, first_stage_figure, k_class_figure, swap_figure
 from sem_ui.estimate.controls import pick
 from sem_ui.estimate.instruments import first_stage_table
 from sem_ui.estimate.residuals import matrix_table
@@ -63,14 +64,14 @@ def two_stages(fit: sem.Fit, label: str, term: Term) -> None:
         widgets.say(
             f"The coefficients are right, but the second regression's own standard errors are {number(ratio, 3)} "
             f"times the right ones. Its residuals use the fitted {term.title}, so they mix the first stage's "
-            f"errors into the equation's: σ̂ = {number(found.naive_sigma)}. With the actual {term.title}, "
-            f"σ̂ = {number(found.right_sigma)}."
+            f"errors into the equation's: σ = {number(found.naive_sigma)}. With the actual {term.title}, "
+            f"σ = {number(found.right_sigma)}."
         )
         widgets.notes(["Classical errors, and no restrictions across equations."])
 
 
 def k_class(fit: sem.Fit, label: str, term: Term) -> None:
-    top = steps.k_class_path(fit, label, points=2).index[-1]
+    top = steps.k_class_path(fit, label).index[-1]
     ending = (
         "This equation is exactly identified, so LIML's κ is 1 and LIML is 2SLS."
         if top == 1
@@ -88,28 +89,37 @@ def swap(fit: sem.Fit, label: str, term: Term) -> None:
     turned = replace(work, model=renormalised(work.model, label, term))
     before = state.remembered("five", lambda: work.compare(*FIVE))
     after = state.remembered(("swapped", label, term), lambda: turned.compare(*FIVE))
-    rows = []
-    for method in FIVE:
-        if all(
-            method in fits and label in fits[method].equations and fits[method].converged
-            for fits in (before, after)
-        ):
-            direct, inverse = before[method].params[label, term.text], after[method].params[label, left.text]
-            same = abs(direct * inverse - 1) < 1e-6
-            implied = number(1 / inverse, 5) if inverse else "∞"
-            rows.append([METHODS[method].title, number(direct, 5), implied, "stays" if same else "changes"])
-    header = [
-        f"Effect of {term.title} on {left.title}",
-        f"{left.title} on the left",
-        f"{term.title} on the left, solved back",
-        "",
+    pairs = {
+        method: (
+            float(before[method].params[label, term.text]),
+            float(1 / after[method].params[label, left.text]),
+        )
+        for method in FIVE
+        if all(method in f and label in f[method].equations and f[method].converged for f in (before, after))
+    }
+    rows = [
+        [
+            METHODS[method].title,
+            number(direct, 5),
+            number(back, 5),
+            "stays" if isclose(direct, back, rel_tol=1e-6) else "changes",
+        ]
+        for method, (direct, back) in pairs.items()
     ]
-    widgets.table(header, rows, "Both normalisations")
-    widgets.say(
-        "Which variable stands on the left is only notation. LIML and FIML do not depend on it. 2SLS does, "
-        "unless the equation is exactly identified."
-    )
-    st.button(
+    picture, numbers = st.columns(2, gap="medium")
+    with picture:
+        effect = f"Effect of {term.title} on {left.title}"
+        widgets.chart(
+            swap_figure(pairs, effect), f"{effect} under both normalisations, as in the table.", "swap"
+        )
+    with numbers:
+        header = ["", f"{left.title} on the left", f"{term.title} on the left (ring)", "Result"]
+        widgets.table(header, rows, "Both normalisations")
+        widgets.say(
+            "Which variable stands on the left is only notation. LIML and FIML do not depend on it. 2SLS does, "
+            "unless the equation is exactly identified."
+        )
+    numbers.button(
         markdown(f"Put {term.title} on the left"),
         icon=":material/swap_horiz:",
         on_click=lambda: state.change(model=turned.model),
@@ -123,12 +133,12 @@ def three_stages() -> None:
         st.subheader("1. Estimate each equation by 2SLS")
         widgets.say("That is consistent, but ignores what one equation's errors say about another's.")
         st.subheader("2. Measure how the errors move together")
-        matrix_table(steps.weighting_sigma(full), "Σ̂ from the 2SLS residuals")
+        matrix_table(steps.weighting_sigma(full), "Σ from the 2SLS residuals")
     with second:
-        st.subheader("3. Estimate all at once, weighting by Σ̂⁻¹")
+        st.subheader("3. Estimate all at once, weighting by Σ⁻¹")
         ratios = (full.std_errors / limited.std_errors).fillna(1)
         rows = [
-            [f"{key[0]}: {key[1]}", number(two), number(three), f"{ratio - 1:+.0%}".replace("-", "−")]
+            [f"{key[0]}: {key[1]}", number(two), number(three), f"{ratio - 1:+z.0%}".replace("-", "−")]
             for key, two, three, ratio in zip(
                 full.params.index, limited.params, full.params, ratios, strict=True
             )
