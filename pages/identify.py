@@ -5,13 +5,12 @@ import streamlit as st
 from sem_engine.identification.anyway import loose_term
 from sem_engine.identification.explanation import explain
 from sem_engine.identification.shape import shape_of
-from sem_engine.identification.verdicts import why_unsolvable
 from sem_engine.report.escape import markdown
 from sem_ui import state
 from sem_ui.charts.arrows import arrow_diagram
 from sem_ui.heading import heading
 from sem_ui.identify import evidence, matrices
-from sem_ui.identify.grid import chosen_equation, grid
+from sem_ui.identify.grid import chosen_equation, grid, legend
 from sem_ui.identify.toolbar import toolbar
 from sem_ui.identify.verdict import offer_cures, verdict
 from sem_ui.identify.working import working
@@ -26,9 +25,7 @@ worked = explain(model, label)
 left, right = st.columns([7, 5], gap="medium")
 with left:
     grid(model, label)
-    ties = [line for line in str(model).splitlines() if line.startswith(("restrict: ", "uncorrelated: "))]
-    hint = "Click a box to include or exclude a variable, and a name to see why. = marks the left side."
-    notes([hint, *ties[:4], *["…"] * (len(ties) > 4), *filter(None, [why_unsolvable(model)])])
+    notes(legend(model))
 with right, st.container(key="identify_verdict", gap="xsmall"):
     verdict(worked)
     if not worked.verdict.identified:

@@ -61,6 +61,9 @@ def _verified(model: Model, label: str, text: str, changed: Model | None) -> Cur
 
 def _series(model: Model, label: str, budget: int) -> Cure | None:
     """Take, again and again, the first change that brings the rank closer to what is needed."""
+    _, singular, gap = _shortfall(model, label)
+    if gap > _MOST_STEPS and not singular:
+        return None
     current, steps = model, []
     for _ in range(_MOST_STEPS):
         for text, make in islice(_candidates(current, label), budget):

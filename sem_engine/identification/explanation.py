@@ -62,7 +62,9 @@ def _order(model: Model, index: int, verdict: Verdict) -> Check:
 def _rank(needed: int, found: int, columns: int) -> Check:
     if not needed:
         return Check(True, "With one endogenous variable, the rank needed is G − 1 = 0.")
-    matrix = f"its {needed} × {columns} submatrix has rank" if columns else "it leaves nothing out, so it has"
+    matrix = (
+        f"its {needed} × {columns} submatrix has rank" if columns else "with nothing left out the rank is"
+    )
     return Check(found == needed, f"It needs rank G − 1 = {needed}, and {matrix} {found}.")
 
 

@@ -2,7 +2,7 @@
 
 Putting the reduced form into y = Zδ + ε gives one condition per instrument, π_y = Π_Z δ. An instrument that
 the equation includes only settles its own coefficient. Those that it leaves out settle the rest, and every
-choice of just enough of them gives an answer.
+choice of just enough of them gives an answer, if that choice passes the rank condition by itself.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from sem_engine.arrays import Array
 from sem_engine.data.sample import Sample
 from sem_engine.errors import IdentificationError
 from sem_engine.estimators.design import design_of
+from sem_engine.identification.example_values import example_matrix
 from sem_engine.identification.reduced_form import on_instruments
 from sem_engine.identification.verdicts import identify
 from sem_engine.model.terms import Term
@@ -58,11 +59,11 @@ def indirect_least_squares(sample: Sample, label: str) -> Indirect:
     own = {kept.index(variable): c for c, variable in alone.items() if variable in kept}
     unknown = [c for c in range(len(design.free)) if c not in own.values()]
     spare = [row for row in range(len(kept)) if row not in own]
-    # In units of the data's own spread, so that no choice is judged singular for the units of a variable.
-    lengths = np.linalg.norm(sample.moments.root[0], axis=0)[list(kept)]
-    scaled = (
-        conditions * lengths[:, None] / np.linalg.norm(sample.moments.root[0] @ block, axis=0).clip(1e-300)
-    )
+    in_sample, in_theory = _scaled(sample, block, conditions), _in_theory(sample) @ block
+
+    def settles(rows: tuple[int, ...]) -> bool:
+        ranks = (np.linalg.matrix_rank(m[list(rows)][:, unknown], tol=1e-10) for m in (in_sample, in_theory))
+        return not unknown or min(ranks) == len(unknown)
 
     def answer(rows: tuple[int, ...]) -> Answer:
         used = conditions[[*own, *rows]]
@@ -72,10 +73,7 @@ def indirect_least_squares(sample: Sample, label: str) -> Indirect:
         return Answer(names, chosen[:, unknown], chosen[:, -1], design.offset + design.expansion @ free)
 
     choices = islice(combinations(spare, len(unknown)), 50 * MOST_ANSWERS)
-    usable = (
-        r for r in choices if np.linalg.matrix_rank(scaled[list(r)][:, unknown], tol=1e-10) == len(unknown)
-    )
-    answers = tuple(map(answer, islice(usable, MOST_ANSWERS)))
+    answers = tuple(map(answer, islice(filter(settles, choices), MOST_ANSWERS)))
     if not answers:
         raise IdentificationError(
             f"In these data, what {label} leaves out does not move its endogenous regressors separately. "
@@ -83,3 +81,17 @@ def indirect_least_squares(sample: Sample, label: str) -> Indirect:
         )
     positions = tuple(int(design.free[c] - design.positions[0]) for c in unknown)
     return Indirect(terms, positions, answers, comb(len(spare), len(unknown)), len(design.free) < len(terms))
+
+
+def _scaled(sample: Sample, block: Array, conditions: Array) -> Array:
+    """Free of units, so that no choice of instruments is judged singular for the units of a variable."""
+    root = sample.moments.root[0]
+    instruments = np.linalg.norm(root, axis=0)[list(sample.moments.instruments)]
+    return np.asarray(conditions * instruments[:, None] / np.linalg.norm(root @ block, axis=0).clip(1e-300))
+
+
+def _in_theory(sample: Sample) -> Array:
+    """[I, Π] at example values. A choice that fails the rank condition here would give a ratio of noise."""
+    matrix, exogenous = example_matrix(sample.model), len(sample.model.structure.exogenous)
+    pi = -matrix[:exogenous] @ np.linalg.pinv(matrix[exogenous:])
+    return on_instruments(sample)[:, :exogenous] @ np.hstack([np.eye(exogenous), pi])

@@ -34,7 +34,7 @@ def on_instruments(sample: Sample) -> Array:
     root = sample.moments.root[0, : len(kept)]
     found = np.linalg.solve(root[:, kept], root)
     found[:, kept] = np.eye(len(kept))
-    return found
+    return np.asarray(found)
 
 
 def unrestricted(sample: Sample) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -9,6 +9,7 @@ from sem_engine.errors import counted, listed
 from sem_engine.identification.tableau import tableau_of
 from sem_engine.identification.verdicts import identify, why_unsolvable
 from sem_engine.model.model import Model
+from sem_engine.model.terms import Term
 
 Kind = Literal["recursive", "triangular", "interdependent", "unsolvable"]
 
@@ -48,6 +49,11 @@ class ParameterCount:
         )
 
 
+def left_sides(model: Model) -> list[Term]:
+    """Of the equations, then of the identities."""
+    return [item.left for item in model.equations] + [item.left for item in model.identities]
+
+
 def parameter_count(model: Model) -> ParameterCount:
     """An equation that the model leaves unwritten counts as its own reduced form."""
     exogenous, unwritten = len(model.structure.exogenous), max(model.structure.unwritten, 0)
@@ -85,7 +91,7 @@ def shape_of(model: Model) -> Shape:
 
 def _targets(model: Model, members: list[list[int]]) -> tuple[int, ...]:
     """Give each line a variable of its own: its left side, unless another line has to have that."""
-    lefts = [model.structure.loadings[line.left] for line in (*model.equations, *model.identities)]
+    lefts = [model.structure.loadings[left] for left in left_sides(model)]
     choices = [sorted(own, key=lambda j: j not in left) for own, left in zip(members, lefts, strict=True)]
     owner: dict[int, int] = {}
 

@@ -34,10 +34,16 @@ class SymbolicForm:
             (polynomial[factors], "".join(self.symbols[j] for j in factors)) for factors in ordered
         )
 
+    @property
+    def common(self) -> bool:
+        """Whether every entry that is not zero has the determinant below it."""
+        pairs = (zip(*rows, strict=True) for rows in zip(self.numerators, self.whole, strict=True))
+        return not any(top and whole for row in pairs for top, whole in row) and not all(map(all, self.whole))
+
     def entry(self, k: int, g: int) -> str:
-        """In LaTeX, with Δ for the determinant."""
+        """In LaTeX, with Δ for the determinant; without it if it is `common`."""
         top = self.latex(self.numerators[k][g])
-        return top if self.whole[k][g] else rf"\dfrac{{{top}}}{{\Delta}}"
+        return top if self.whole[k][g] or self.common else rf"\dfrac{{{top}}}{{\Delta}}"
 
 
 def require_reduced_form(model: Model) -> None:

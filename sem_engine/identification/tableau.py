@@ -3,19 +3,20 @@
 Every line is written as left side − right side = error, so the tableau is [Γ; B] turned on its side.
 """
 
-from collections.abc import Callable, Iterable
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from string import digits
 
 from sem_engine.model.exact import Span, add_multiple
 from sem_engine.model.model import Model
 from sem_engine.model.restrictions import CONSTANT_PART, Row
 from sem_engine.model.structure import Loading
-from sem_engine.model.terms import spell_number
+from sem_engine.model.terms import Term, spell_number
 from sem_engine.report import typeset
 
 Line = dict[int, Row]  # by variable: weights on the coefficients, and a number under CONSTANT_PART
-_LETTERS = dict(zip("alpha beta gamma delta theta lambda phi psi".split(), "αβγδθλφψ", strict=True))  # noqa: SIM905
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉", "\\_{}")
 
 
@@ -30,8 +31,12 @@ class Tableau:
     @property
     def order(self) -> list[int]:
         """Positions in `Structure.variables`, endogenous first, as textbooks print them."""
-        exogenous, size = len(self.model.structure.exogenous), len(self.model.structure.variables)
-        return [*range(exogenous, size), *range(exogenous)]
+        structure = self.model.structure
+        positions = {term: j for j, term in enumerate(structure.variables)}
+        return [
+            positions[t]
+            for t in (*in_reading_order(structure.endogenous), *in_reading_order(structure.exogenous))
+        ]
 
     def entry(self, line: int, column: Loading) -> Row:
         """The entry of a line in a weighted sum of columns."""
@@ -83,6 +88,13 @@ def tableau_of(model: Model) -> Tableau:
     return Tableau(model, (*lines, *map(_known, model.structure.identities)), symbols)
 
 
+def in_reading_order(terms: Sequence[Term]) -> list[Term]:
+    """As written, except that numbered names such as x1, x2 and x3 stand together and in order."""
+    stems = [term.title.rstrip(digits) for term in terms]
+    keys = {t: (stems.index(stem), len(t.title), t.title) for t, stem in zip(terms, stems, strict=True)}
+    return sorted(terms, key=keys.__getitem__)
+
+
 def line_names(model: Model) -> list[str]:
     """A name for each equation, each identity and each equation that the model leaves unwritten."""
     missing = model.structure.unwritten
@@ -115,4 +127,6 @@ def _linear(entry: Row, symbol: Callable[[int], str]) -> str:
 
 def _unicode(symbol: str) -> str:
     letter, _, subscript = symbol[1:].partition("_")
-    return _LETTERS[letter] + subscript.translate(_SUBSCRIPTS)
+    return unicodedata.lookup(
+        f"greek small letter {letter.replace('lambda', 'lamda')}"
+    ) + subscript.translate(_SUBSCRIPTS)

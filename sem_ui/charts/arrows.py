@@ -39,8 +39,9 @@ def arrow_diagram(model: Model, label: str) -> tuple[str, str]:
                 f"e{i} [label={_quoted('ε ' + model.labels[i])} {look}]",
                 f"e{i} -> v{targets[i]} [{style}]",
             ]
+    enlarged = 'size="11,4!"' if 8 < len(parts) < 30 else ""  # inches
     dot = (
-        'digraph { rankdir=TB bgcolor=transparent nodesep=0.25 ranksep=0.45 node [style=filled fontname="Helvetica" '
+        f'digraph {{ {enlarged} bgcolor=transparent nodesep=0.25 ranksep=0.3 node [style=filled fontname="Helvetica" '
         f'fontsize=15 fontcolor="#1d232b" color="{palette.NEUTRAL}" height=0.42 width=0.55] '
         f'edge [color="{palette.NEUTRAL}" penwidth=1.3 arrowsize=0.8] {"; ".join(parts)} }}'
     )

@@ -59,7 +59,7 @@ def growing_paths(panels: Mapping[str, Paths], term: str) -> go.Figure:
         traces += [samples, truth | shared | {"line": {"color": palette.NEUTRAL, "width": 3, "dash": "dash"}}]
         ticks = {
             "tickvals": [100, 1000, 10_000],
-            "tickformat": ",",
+            "tickformat": "~s",
             "range": np.log10(sizes)[[0, -1]].tolist(),
         }
         layout[f"xaxis{suffix}"] = axis("Sample size", type="log", domain=domain, anchor="y", **ticks)
@@ -75,7 +75,7 @@ def growing_paths(panels: Mapping[str, Paths], term: str) -> go.Figure:
             place | {"text": f"<b>{_folded(title)}</b>", "showarrow": False, "align": "left"}
         )
     first = next(iter(panels.values()))
-    low, high = np.quantile(first.estimates, [0.05, 0.95])
+    low, high = np.quantile(first.estimates, [0.08, 0.92])
     low, high = min(low, first.truth), max(high, first.truth)
     side = axis(
         f"Slope on {term}", range=[float(low - 0.25 * (high - low)), float(high + 0.25 * (high - low))]

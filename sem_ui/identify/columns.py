@@ -6,6 +6,7 @@ from typing import Literal
 import streamlit as st
 
 import sem_engine as sem
+from sem_engine.identification.tableau import in_reading_order
 from sem_engine.model.algebra import constant_value, linear_form
 from sem_engine.model.editing import edited, toggled
 from sem_engine.model.limits import MAX_VARIABLES
@@ -29,9 +30,9 @@ def columns_of(model: sem.Model) -> dict[Term, Kind]:
     if hash(model) not in shelf.models:
         shelf = st.session_state["identify_shelf"] = _Shelf(models={hash(model)})
     structure = model.structure
-    for term in structure.endogenous:
+    for term in in_reading_order(structure.endogenous):
         shelf.kinds[term] = "Endogenous"
-    for term in (CONSTANT, *structure.exogenous):
+    for term in (CONSTANT, *in_reading_order(structure.exogenous)):
         shelf.kinds[term] = "Predetermined"
     for term in {
         t: None for item in model.equations for t in item.regressors if t not in structure.variables

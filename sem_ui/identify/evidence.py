@@ -10,7 +10,7 @@ from sem_engine.data.sample import Sample, build_sample
 from sem_engine.errors import counted, listed
 from sem_engine.estimators.methods import METHODS
 from sem_engine.identification import anyway
-from sem_engine.identification.indirect import Answer, Indirect, indirect_least_squares
+from sem_engine.identification.indirect import MOST_ANSWERS, Answer, Indirect, indirect_least_squares
 from sem_engine.identification.reduced_form import implied, unrestricted
 from sem_engine.model.terms import Term
 from sem_engine.report import typeset
@@ -97,7 +97,8 @@ def indirect(label: str) -> None:
     rows = (
         [name if name in ("ILS", "2SLS") else f"ILS from {name}", *map(number, row)] for name, row in results
     )
-    table(["", *(term.title for term in found.terms)], rows, f"Indirect least squares for {label}")
+    with st.container(width=200 + 140 * len(found.terms)):
+        table(["", *(term.title for term in found.terms)], rows, f"Indirect least squares for {label}")
     _source()
 
 
@@ -111,11 +112,17 @@ def _indirect_reading(found: Indirect, label: str, linked: bool) -> str:
     if found.choices == 1:
         same = "" if linked else ", and it equals 2SLS"
         return f"{label} is exactly identified, so there is one way back from the reduced form{same}.{tie}"
-    shown = "" if len(found.answers) == found.choices else f" ({len(found.answers)} are shown)"
+    shown = len(found.answers)
+    if shown == found.choices:
+        outcome = "Each gives its own answer."
+    elif shown == MOST_ANSWERS:
+        outcome = f"The first {shown} that pass the rank condition are shown."
+    else:
+        outcome = f"Of these, {shown} can be used; any other fails the rank condition and would be a ratio of noise."
     return (
         f"{label} is overidentified: there are {found.choices:,} ways to pick "
-        f"{counted(len(found.unknowns), 'instrument')} from those that it leaves out{shown}, and each gives its "
-        f"own answer. If the model is right they converge as the sample grows. 2SLS uses every instrument at once.{tie}"
+        f"{counted(len(found.unknowns), 'instrument')} from those that it leaves out. {outcome} "
+        f"If the model is right, rival answers converge as the sample grows. 2SLS uses every instrument at once.{tie}"
     )
 
 
@@ -152,7 +159,8 @@ def _ratios(found: Indirect, answer: Answer, left: Term) -> None:
         result = number(answer.coefficients[found.unknowns[c]])
         st.latex(
             rf"\text{{slope on }} {typeset.term(term)} = {'' if found.restricted else named}"
-            rf"\frac{{{values(top)}}}{{{values(answer.matrix)}}} = \textbf{{{result}}}"
+            rf"\frac{{{values(top)}}}{{{values(answer.matrix)}}} = \textbf{{{result}}}",
+            width="content",
         )
     st.caption(
         r"The numbers are OLS reduced-form coefficients, after the equation's restrictions are substituted in."
@@ -178,7 +186,7 @@ def estimate_anyway(model: sem.Model, label: str, term: Term) -> None:
     )
     if cure and cure.text in panels:
         spread = panels[cure.text].spread
-        sentence += f" Once {label} is identified, the span falls from {number(spread[0], 2)} to {number(spread[-1], 2)}."
+        sentence += f" With the cure, it goes from {number(spread[0], 2)} to {number(spread[-1], 2)}."
     chart(growing_paths(panels, term.title), sentence, "estimate_anyway")
     say(sentence)
     with explained(st.caption):

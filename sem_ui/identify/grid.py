@@ -6,8 +6,9 @@ from typing import Any
 import streamlit as st
 
 import sem_engine as sem
+from sem_engine.errors import listed
 from sem_engine.identification.tableau import Tableau, signed_sum, tableau_of
-from sem_engine.identification.verdicts import Verdict
+from sem_engine.identification.verdicts import Verdict, why_unsolvable
 from sem_engine.model.terms import Term
 from sem_ui.identify.columns import columns_of, set_cell
 from sem_ui.paths import PACKAGE
@@ -15,14 +16,16 @@ from sem_ui.widgets import attempt
 
 _WEB = PACKAGE / "identify" / "web"
 _KEY = "identify_grid"
+_ROWS_IN_VIEW = 6
 _WORDS = {"under": "Not identified", "exact": "Exactly identified", "over": "Overidentified"}
 
 
 def chosen_equation(model: sem.Model) -> str:
-    """The one that the visitor picked, or else the first that is not identified. It stays chosen."""
+    """The one that the visitor picked, or else the one that is hardest to see through. It stays chosen."""
     if st.session_state.get("identify_equation") not in model.labels:
-        verdicts = sem.identify(model)
-        st.session_state["identify_equation"] = min(model.labels, key=lambda name: verdicts[name].identified)
+        verdicts = sem.identify(model).items()
+        ease = {name: (v.identified, v.relies_on == "own", v.surplus < 0) for name, v in verdicts}
+        st.session_state["identify_equation"] = min(ease, key=ease.__getitem__)
     return str(st.session_state["identify_equation"])
 
 
@@ -31,6 +34,20 @@ def grid(model: sem.Model, chosen: str) -> None:
     component = st.components.v2.component(_KEY, html='<div class="frame"></div>', css=css, js=js)
     data = grid_data(model) | {"chosen": chosen, "done": st.session_state.get("identify_done", 0)}
     component(key=_KEY, data=data, on_clicks_change=_receive)
+
+
+def legend(model: sem.Model) -> list[str]:
+    """How to use the grid, and what it cannot show."""
+    lines = ["Click a box to include or exclude a variable, and a name to see why. = marks the left side."]
+    if len(model.equations) > _ROWS_IN_VIEW:
+        lost = [label for label, verdict in sem.identify(model).items() if not verdict.identified]
+        lines.append(
+            f"Not identified: {listed(lost)}." if lost else f"All {len(model.labels)} are identified."
+        )
+    ties = [f"Restriction (*): {item}" for item in model.restrictions]
+    ties += [f"Uncorrelated errors: {listed(group)}" for group in model.uncorrelated]
+    lines += ties if len(ties) <= 4 else [*ties[:3], f"Type a system lists {len(ties) - 3} more."]
+    return [*lines, *filter(None, [why_unsolvable(model)])]
 
 
 def grid_data(model: sem.Model) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from sem_ui import state
 from sem_ui.widgets import explained, say, table
 
 _MOST_TYPESET = 200  # entries of one matrix; a larger one is a plain table
+_MOST_WRITTEN_OUT = 12  # equations
 _WIDEST_PI = 420  # characters of LaTeX in a row of Π; a wider one is shown a column at a time
 
 
@@ -28,6 +29,10 @@ def structure(model: sem.Model) -> None:
         r"The system is $\mathbf{y}'\Gamma + \mathbf{x}'B = \varepsilon'$ with "
         r"$\operatorname{Var}(\varepsilon) = \Sigma$. Each column is an equation or an identity."
     )
+    if len(model.equations) <= _MOST_WRITTEN_OUT:
+        written = [typeset.equation(item, i, len(model.equations)) for i, item in enumerate(model.equations)]
+        body = r" \\ ".join(f"& {line}" for line in (*written, *map(typeset.identity, model.identities)))
+        st.latex(rf"\begin{{aligned}}{body}\end{{aligned}}", width="content")
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="identify_matrices"):
         for name, rows in ("Γ", range(exogenous, len(variables))), ("B", range(exogenous)):
             entries = [[tableau.entry(i, {j: Fraction(1)}) for i in lines] for j in rows]
@@ -42,7 +47,8 @@ def structure(model: sem.Model) -> None:
                 _matrix(name.replace("Γ", r"\Gamma"), [[*map(tableau.latex, row)] for row in entries], sides)
         _sigma(model)
     if not sem.identify(model).singular:
-        say(parameter_count(model).text)
+        tied = " Identities have no parameters, and the parts of Π and Ω that they fix are not counted."
+        say(parameter_count(model).text + tied * bool(model.identities))
 
 
 def _sigma(model: sem.Model) -> None:
@@ -61,14 +67,16 @@ def _sigma(model: sem.Model) -> None:
     _matrix(r"\Sigma", entries, [typeset.name(label) for label in model.labels])
 
 
-def _matrix(name: str, entries: Sequence[Sequence[str]], sides: Sequence[str], tall: bool = False) -> None:
+def _matrix(
+    name: str, entries: Sequence[Sequence[str]], sides: Sequence[str], tall: bool = False, factor: str = ""
+) -> None:
     """With the name of each row at its right."""
     strut = r"\vphantom{\dfrac{\beta_1}{\Delta}}" if tall else ""
-    gap = r" \\[0.6em] " if tall else r" \\ "
+    gap = r" \\[1.1em] " if tall else r" \\ "
     body = gap.join(strut + " & ".join(row) for row in entries)
     names = gap.join(rf"{strut}\scriptstyle {side}" for side in sides)
     st.latex(
-        rf"{name} = \begin{{bmatrix}}{body}\end{{bmatrix}}\begin{{array}}{{l}}{names}\end{{array}}",
+        rf"{name} = {factor}\begin{{bmatrix}}{body}\end{{bmatrix}}\begin{{array}}{{l}}{names}\end{{array}}",
         width="content",
     )
 
@@ -96,7 +104,9 @@ def _symbolic(model: sem.Model, form: SymbolicForm) -> None:
         )
         entries, name = [[row[g]] for row in entries], rf"\Pi_{{{typeset.term(endogenous[g])}}}"
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="identify_pi"):
-        _matrix(name, entries, [typeset.term(term) for term in exogenous], tall=True)
+        sides = [typeset.term(term) for term in exogenous]
+        fractions = any(r"\dfrac" in entry for row in entries for entry in row)
+        _matrix(name, entries, sides, fractions, r"\dfrac{1}{\Delta}" if form.common else "")
         if not all(map(all, form.whole)):
             st.latex(rf"\Delta = {form.latex(form.determinant)}", width="content")
 

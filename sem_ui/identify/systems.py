@@ -13,6 +13,7 @@ from sem_ui import state
 from sem_ui.work import Work
 
 ROWS, SEED = 200, 0
+_UNDO_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,16 +21,16 @@ class Invented(sem.Table):
     """Data that only illustrate a system, and are drawn again whenever this page changes it."""
 
 
-def invented_work(model: sem.Model, title: str = "your system") -> Work:
+def invented_work(model: sem.Model) -> Work:
     try:
         world = example_world(model, ROWS)
         frame = Sampler(world, SEED).draw(1).frame()
     except sem.SemError as error:
         empty = pd.DataFrame(columns=list(model.columns), dtype=float)
-        return Work(model, Invented(empty, [f"No data could be simulated. {error}"]), f"No data: {title}")
+        return Work(model, Invented(empty, [f"No data could be simulated. {error}"]), "No data")
     note = f"{ROWS} rows were simulated from this system at example coefficients, with seed {SEED}."
     truth = {key: world.params[key] for key in model.coefficients}
-    return Work(model, Invented(frame, [note]), f"Simulated: {title}", truth=truth)
+    return Work(model, Invented(frame, [note]), "Simulated from the system", truth=truth)
 
 
 def is_invented(work: Work) -> bool:
@@ -41,11 +42,14 @@ def set_aside() -> Work | None:
     return st.session_state.get("identify_set_aside") if is_invented(state.current()) else None
 
 
-def open_system(model: sem.Model, title: str = "your system") -> None:
+def open_system(model: sem.Model) -> None:
     before = state.current()
     if not is_invented(before):
         st.session_state["identify_set_aside"] = before
-    state.adopt(invented_work(model, title))
+    # `adopt` remembers two data sets, to bound memory. These are small, and each click brings a new one.
+    history = [*st.session_state.get("history", []), before][-_UNDO_STEPS:]
+    state.adopt(invented_work(model))
+    st.session_state["history"] = history
 
 
 def change_model(model: sem.Model) -> None:
@@ -68,5 +72,5 @@ def change_model(model: sem.Model) -> None:
 
 
 def tell(message: str) -> None:
-    """Keep a message for the page to show after this callback."""
-    st.session_state["identify_message"] = message
+    """Keep a message for `widgets.notice` to show after this callback."""
+    st.session_state["notice"] = message

@@ -1,11 +1,13 @@
 """Where a system comes from: the textbook list, typed text, or additions to the grid."""
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
 import sem_engine as sem
 from sem_engine.errors import listed
+from sem_engine.identification.shape import left_sides
 from sem_engine.identification.textbook import textbook_systems
 from sem_engine.model.editing import edited, unused_label
 from sem_engine.model.lines import Equation
@@ -16,9 +18,11 @@ from sem_ui.identify import systems
 from sem_ui.identify.columns import add_column, apply_edit, columns_of, term_named
 from sem_ui.widgets import attempt, bound
 
-_SYNTAX = """`demand: Q ~ P + income` is an equation, and `- 1` drops its constant. `Y = C + I` is an identity.
-Left sides are endogenous; list any others as `endogenous: P`. You can add
-`restrict: demand[P] + supply[P] = 0` and `uncorrelated: demand, supply`. No data are needed."""
+_SYNTAX = """demand: Q ~ P + income   # - 1 drops the constant
+Y = C + I                # an identity
+endogenous: P            # besides the left sides
+restrict: demand[P] + supply[P] = 0
+uncorrelated: demand, supply"""
 
 
 def toolbar(model: sem.Model) -> None:
@@ -32,14 +36,10 @@ def toolbar(model: sem.Model) -> None:
             label_visibility="collapsed",
             icon=":material/menu_book:",
             width=420,
-            **bound("identify_system", shown, _open_textbook),
+            **_bound_once("identify_system", shown, _open_textbook),
         )
-        for label, icon, content in (
-            ("Type a system", "edit_note", _text),
-            ("Variables", "view_column", _variables),
-            ("Equations", "table_rows", _equations),
-        ):
-            panel = st.popover(label, icon=f":material/{icon}:", key=_panel(label), on_change="rerun")
+        for label, content in ("Type a system", _text), ("Variables", _variables), ("Equations", _equations):
+            panel = st.popover(label, key=_panel(label), on_change="rerun")
             if panel.open:
                 with panel:
                     content(model)
@@ -52,8 +52,20 @@ def toolbar(model: sem.Model) -> None:
                 on_click=state.adopt,
                 args=(earlier,),
             )
-    if message := st.session_state.pop("identify_message", None):
-        st.toast(markdown(message), icon=":material/info:", duration="long")
+
+
+def _bound_once(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """Like `bound`, but a widget that has been reset is replaced, and its late reports are ignored.
+
+    A quick second click in the grid sends the old value again, which would be taken for a new choice.
+    """
+    counter = f"{name}_resets"
+    resets = st.session_state.setdefault(counter, 0)
+    if st.session_state.get(f"{name}_{resets}", value) != value:
+        resets = st.session_state[counter] = resets + 1
+    return bound(
+        f"{name}_{resets}", value, lambda new: apply(new) if st.session_state[counter] == resets else None
+    )
 
 
 def _panel(label: str) -> str:
@@ -74,7 +86,7 @@ def _open_textbook(title: str | None) -> None:
     if title:
         st.session_state.pop("identify_equation", None)
         st.session_state.pop("identify_shelf", None)
-        systems.open_system(textbook_systems()[title], title)
+        systems.open_system(textbook_systems()[title])
 
 
 def _text(model: sem.Model) -> None:
@@ -82,11 +94,12 @@ def _text(model: sem.Model) -> None:
     if st.session_state.get("identify_text_of") != str(model):
         st.session_state["identify_text_of"] = st.session_state["identify_text"] = str(model)
         st.session_state.pop("identify_text_error", None)
-    st.text_area("The system", key="identify_text", height=200, width=560, persist_state="session")
+    st.text_area("The system", key="identify_text", height=170, width=560, persist_state="session")
     if error := st.session_state.get("identify_text_error"):
         st.error(markdown(error), width=560)
     st.button("Check this system", type="primary", on_click=_read_text)
-    st.caption(_SYNTAX, width=560)
+    st.caption("No data are needed. The kinds of line are:")
+    st.code(_SYNTAX, language=None, wrap_lines=True, width=560)
 
 
 def _read_text() -> None:
@@ -111,7 +124,7 @@ def _variables(model: sem.Model) -> None:
         st.form_submit_button(
             "Add the variable", type="primary", on_click=_closing("Variables", _add_variable)
         )
-    lefts = {line.left for line in (*model.equations, *model.identities)}
+    lefts = left_sides(model)
     options = {term.text: term for term in model.structure.variables if term not in {*lefts, CONSTANT}}
     declared = [text for text, term in options.items() if term in model.structure.endogenous]
     st.multiselect(
@@ -119,7 +132,11 @@ def _variables(model: sem.Model) -> None:
         list(options),
         format_func=lambda text: options[text].title,
         width=320,
-        **bound("identify_endogenous", declared, lambda texts: _declare([options[text] for text in texts])),
+        **_bound_once(
+            "identify_endogenous",
+            declared,
+            lambda texts: _declare([options[text] for text in texts]),
+        ),
     )
 
 
@@ -150,7 +167,7 @@ def _equations(model: sem.Model) -> None:
         index=None,
         format_func=lines.__getitem__,
         width=320,
-        **bound("identify_remove", None, _remove),
+        **_bound_once("identify_remove", None, _remove),
     )
 
 
@@ -165,11 +182,13 @@ def _remove(position: int | None) -> None:
     """Its left side stays endogenous, as in an equation taken from a larger system."""
     model = state.current().model
     if position is not None:
-        lines = [*model.equations, *model.identities]
-        left = lines.pop(position).left
-        kept = () if left in (*model.endogenous, *(line.left for line in lines)) else (left,)
-        equations = tuple(line for line in lines if isinstance(line, Equation))
-        identities = tuple(lines[len(equations) :])
+        lefts, first = left_sides(model), len(model.equations)
+        left = lefts.pop(position)
         apply_edit(
-            edited(model, equations=equations, identities=identities, endogenous=model.endogenous + kept)
+            edited(
+                model,
+                equations=tuple(item for i, item in enumerate(model.equations) if i != position),
+                identities=tuple(item for i, item in enumerate(model.identities, first) if i != position),
+                endogenous=model.endogenous + (() if left in (*model.endogenous, *lefts) else (left,)),
+            )
         )

@@ -18,13 +18,14 @@ _SEARCHED_UNASKED = 60  # coefficients; in a larger system the search would hold
 def verdict(worked: Explanation) -> None:
     st.subheader(f"{markdown(worked.label)} &nbsp;{badge(worked.verdict)}", anchor=False)
     if worked.rank is not None:
-        st.markdown(f"{_check('Order', worked.order)}  \n{_check('Rank', worked.rank)}")
+        fails = "fails without help" if worked.verdict.identified else "fails"
+        st.markdown(f"{_check('Order', worked.order, fails)}  \n{_check('Rank', worked.rank, fails)}")
     say(worked.why)
 
 
-def _check(name: str, check: Check) -> str:
+def _check(name: str, check: Check, fails: str) -> str:
     mark = ":green[:material/check_circle:]" if check.passed else ":red[:material/cancel:]"
-    return f"{mark} **{name} condition {'holds' if check.passed else 'fails'}.** {markdown(check.text)}"
+    return f"{mark} **{name} condition {'holds' if check.passed else fails}.** {markdown(check.text)}"
 
 
 def found_cures(model: sem.Model, label: str) -> Cures:
@@ -36,7 +37,7 @@ def offer_cures(model: sem.Model, label: str) -> None:
         return
     search = found_cures(model, label)
     if not search.found:
-        st.caption("No single change identifies it, nor any short series that was tried. Rethink the system.")
+        st.caption("None of the changes tried identifies it, alone or in a short series. Rethink the system.")
         return
     lead = (
         "Any one of these changes identifies it"

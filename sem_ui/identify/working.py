@@ -6,7 +6,6 @@ from html import escape
 import streamlit as st
 
 from sem_engine.arrays import Array
-from sem_engine.errors import counted
 from sem_engine.identification.explanation import Explanation
 from sem_engine.identification.mixture import Mixture
 from sem_engine.identification.tableau import line_names
@@ -17,6 +16,8 @@ from sem_engine.report.html_table import scrollable
 from sem_engine.report.numbers import number
 from sem_ui.widgets import say
 
+_ALL_COLUMNS = 16  # in a wider system, the mixture's table skips the variables that it never touches
+
 
 def working(worked: Explanation) -> None:
     """Needs no page around it, so that a lesson or a practice question can show it too."""
@@ -25,7 +26,7 @@ def working(worked: Explanation) -> None:
     if worked.mixture is not None:
         st.subheader("The mixture that looks just like it", anchor=False)
         st.html(mixture_html(worked, worked.mixture))
-        st.latex(_both_equations(worked, worked.mixture))
+        st.latex(_both_equations(worked, worked.mixture), width="content")
         say(f"{worked.mixture_note} The numbers are only examples; any others would do.")
 
 
@@ -47,7 +48,7 @@ def tableau_html(worked: Explanation) -> str:
 
 def mixture_html(worked: Explanation, mixture: Mixture) -> str:
     tableau, names = worked.tableau, line_names(worked.tableau.model)
-    shown = [j for j in tableau.order if mixture.lines[:, j].any()]
+    shown = [j for j in tableau.order if len(tableau.order) <= _ALL_COLUMNS or mixture.lines[:, j].any()]
     zero = [{j: 1} in worked.deciding for j in shown]
 
     def cells(line: Array) -> list[str]:
@@ -71,9 +72,9 @@ def _reading(worked: Explanation) -> str:
     if worked.rank is None:
         return f"{text} and read the columns in which it has a zero, once the system has a solution."
     if not worked.deciding:
-        return f"{text}. It has no zero, so no column is left to tell it from the others. {worked.rank.text}"
+        return f"{text}. It has no zero, so no column is left to tell it from the others."
     text += (
-        f" and keep the {counted(len(worked.deciding), 'column')} in which it has a zero. {worked.rank.text}"
+        f" and keep the column{'s' * (len(worked.deciding) > 1)} in which it has a zero. {worked.rank.text}"
     )
     if any(len(column) > 1 for column in worked.deciding):
         text += " A restriction, or a sum with one coefficient, adds the combination of columns that it makes zero."

@@ -2,7 +2,14 @@
 
 const MARKS = { in: "✓", tied: "✓*", left: "=", part: "·", out: "" };
 const HINTS = { tied: "included, under a restriction", left: "the left side", part: "enters as part of a sum" };
-const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0], Home: [0, -999], End: [0, 999] };
+const STEPS = {
+  ArrowLeft: [0, -1],
+  ArrowRight: [0, 1],
+  ArrowUp: [-1, 0],
+  ArrowDown: [1, 0],
+  Home: [0, -Infinity],
+  End: [0, Infinity],
+};
 
 function element(tag, attributes, ...children) {
   const made = document.createElement(tag);

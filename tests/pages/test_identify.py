@@ -1,0 +1,114 @@
+import pytest
+
+import sem_engine as sem
+from sem_engine.identification.textbook import textbook_systems
+from sem_ui.charts.arrows import arrow_diagram
+from sem_ui.identify.systems import invented_work
+from sem_ui.work import from_example
+from tests.pages.app import open_page, text_of
+
+ODD = "`<b>x</b>`: q ~ p + `$a_1$` + `[x](y)`\ns: q ~ p + `[x](y)`\nendogenous: p"
+LARGE = "\n".join(f"y{i} ~ y{(i + 1) % 30} + y{(i + 7) % 30} + x{i}" for i in range(30))
+
+
+def system(text, **session):
+    return open_page(
+        "identify", invented_work(textbook_systems().get(text) or sem.parse_model(text)), **session
+    )
+
+
+def press(app, label, **session):
+    """AppTest forgets which panel is open, so `session` says it again."""
+    next(button for button in app.button if button.label.replace("\\", "").startswith(label)).click()
+    return rerun(app, **session)
+
+
+def rerun(app, **session):
+    for key, value in session.items():
+        app.session_state[key] = value
+    app.run()
+    assert not app.exception, app.exception
+    return app
+
+
+def model_of(app):
+    return app.session_state["work"].model
+
+
+def test_it_opens_on_kleins_model_with_the_working():
+    text = text_of(open_page("identify"))
+    assert "4 to spare" in text and "5 × 9 submatrix has rank 5" in text and "Wg − Wp" in text
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (
+            "Order holds and rank fails",
+            ["looks just like it", "Delta = 1 − ", "interdependent", "do not settle"],
+        ),
+        ("Market, income and rainfall", ["The two agree", "it equals 2SLS"]),
+        ("Market, income, rainfall and wages", ["The two differ", "2 ways to pick 1 instrument"]),
+        ("Recursive", ["The system is recursive", "Use FIML"]),
+        ("q ~ p + m\nendogenous: p\ninstruments: r", ["incomplete", "it equals 2SLS"]),
+        ("d: q ~ p + m\ns: q ~ p + r", ["Γ is not square", "No data could be simulated"]),
+        ("y ~ x", ["no other equation", "straight off the reduced form"]),
+        (LARGE, ["This system is larger", "only the equations nearest"]),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_every_tab(text, wanted):
+    app = system(text)
+    shown = "\n".join(text_of(rerun(app, identify_tab=name)) for name in [tab.label for tab in app.tabs])
+    assert [words for words in wanted if words not in shown] == []
+
+
+def test_presets_and_cures_lose_none_of_the_users_work():
+    mine = from_example("kmenta")
+    app = open_page("identify", mine)
+    for title in "Triangular", "Recursive", "Market, no shifters":
+        next(box for box in app.selectbox if box.label == "Textbook system").select(title).run()
+    press(app, "Add a new shifter")
+    assert sem.identify(model_of(app))["demand"].identified
+    assert (
+        app.session_state["work"].truth["demand", "P"] < 0 < app.session_state["work"].truth["supply", "z1"]
+    )
+    for _ in range(4):
+        press(app, "Undo")
+    assert app.session_state["work"] is mine
+    next(box for box in app.selectbox if box.label == "Textbook system").select("Recursive").run()
+    assert press(app, "Back to my data").session_state["work"] is mine
+
+
+def test_typed_text_keeps_the_data_while_they_suffice_and_keeps_a_mistake_for_correction():
+    mine, opened = from_example("kmenta"), {"identify_type_open": True}
+    app = open_page("identify", mine, **opened)
+
+    def enter(text):
+        rerun(app, **opened).text_area[0].set_value(text)
+        return press(app, "Check this system", **opened)
+
+    enter("quantity ~~ price")
+    assert "Line 1" in app.error[0].value and app.text_area[0].value == "quantity ~~ price"
+    assert enter("quantity ~ income").session_state["work"].table is mine.table
+    enter("a ~ b + z\nb ~ a")
+    assert model_of(app).labels == ("a", "b") and len(app.session_state["work"].table.frame) == 200
+
+
+def test_adding_and_removing_an_equation():
+    opened = {"identify_equations_open": True}
+    app = system("Keynesian cross", **opened)
+    app.text_input(key="identify_left").set_value("I")
+    press(app, "Add the equation", **opened)
+    assert str(model_of(app)) == "consumption: C ~ Y\nI ~ 1\nY = C + I"
+    next(box for box in rerun(app, **opened).selectbox if box.label.startswith("Remove")).set_value(2)
+    assert str(model_of(rerun(app, **opened))) == "consumption: C ~ Y\nI ~ 1\nendogenous: Y"
+
+
+def test_names_stay_text():
+    app = system(ODD)
+    html = "".join(element.proto.body for element in app.get("html"))
+    assert "&lt;b&gt;x&lt;/b&gt;" in html and "<b>" not in html
+    assert not any("<b>" in element.value for element in (*app.markdown, *app.subheader))
+    dot = arrow_diagram(sem.parse_model('y ~ `a"b` + `c\\`'), "y")[0]
+    assert 'label="a\\"b"' in dot and 'label="c\\\\"' in dot
