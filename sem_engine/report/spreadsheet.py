@@ -14,7 +14,7 @@ _FORMULA = re.compile(r"(^|;)(?=\s*[=+\-@])")  # where commas are decimal signs,
 def csv_table(layout: Layout) -> bytes:
     """The table, an empty row, then the notes. UTF-8 with the mark that Excel needs to recognise it."""
     text = io.StringIO()
-    for row in (*_grid(layout), [], *([note] for note in footnotes(layout))):
+    for row in [*_grid(layout), [], *_notes(layout)]:
         csv.writer(text).writerow(
             _FORMULA.sub(r"\1'", _printable(c)) if isinstance(c, str) else c for c in row
         )
@@ -29,7 +29,7 @@ def excel_table(layout: Layout) -> bytes:
     book = Workbook()
     estimates, notes = book.worksheets[0], book.create_sheet("Notes")
     estimates.title, estimates.freeze_panes = "Estimates", "C2"
-    for sheet, rows in ((estimates, _grid(layout)), (notes, [[note] for note in footnotes(layout)])):
+    for sheet, rows in ((estimates, _grid(layout)), (notes, _notes(layout))):
         for i, row in enumerate(rows, start=1):
             for j, value in enumerate(row, start=1):
                 cell = sheet.cell(i, j)
@@ -51,9 +51,9 @@ def excel_table(layout: Layout) -> bytes:
     return buffer.getvalue()
 
 
-def footnotes(layout: Layout) -> list[str]:
+def _notes(layout: Layout) -> list[list[Cell]]:
     """What goes under the table in a spreadsheet, where standard errors have columns of their own."""
-    return [note.replace(" Standard errors are in parentheses.", "") for note in all_notes(layout)]
+    return [[note.replace(" Standard errors are in parentheses.", "")] for note in all_notes(layout)]
 
 
 def all_notes(layout: Layout) -> list[str]:

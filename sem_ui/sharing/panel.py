@@ -37,7 +37,7 @@ def export_panel() -> None:
     results, scripts = st.columns([2, 3], gap="large")
     with results:
         st.subheader("Report")
-        st.caption("The model, verdicts, estimates, charts and tests on one page, to read offline or print.")
+        st.caption("Model, verdicts, estimates, charts and tests. It opens offline and prints.")
         _download(
             "Download the report", lambda: html_report(work, fits), f"{_stem(work)}.html", type="primary"
         )
@@ -90,7 +90,7 @@ def _scripts(work: Work, fits: sem.Comparison) -> None:
             name = f"{_stem(work)}-{package.lower()}.zip"
             _download("Download script and data", lambda: bundle(package, analysis), name)
         cut = "\n… The download has the rest." * (len(script.text) > _PREVIEW)
-        st.code(script.text[:_PREVIEW] + cut, language=_HIGHLIGHTING[package], height=350)
+        st.code(script.text[:_PREVIEW] + cut, language=_HIGHLIGHTING[package], height=370)
         widgets.notes(_shortfalls(package, script))
 
 

@@ -87,6 +87,12 @@ MODELS = {
         "d: q ~ p + x1\ns: q ~ net + x3\nnet = 0.8*p + x4\nendogenous: p",
         market(),
     ),
+    "cleared market": lambda: (
+        "qd ~ p + x1 + x2\nqs ~ p + x3 + x4\nqd = qs\nendogenous: p",
+        market().assign(qd=market().q, qs=market().q),
+    ),
+    "differenced left side": lambda: ("diff(q) ~ p + x1 + x2\np ~ q + x3 + x4", market()),
+    "sum of regressors": lambda: ("q ~ p + (x1 + 2*x2)\np ~ q + x1 + x2 + x3\ninstruments: x4", market()),
     "moments": lambda: ("y1 ~ y2 + x1 - 1\ny2 ~ y1 + x2 + x3 - 1", sem.moment_matrix(_MOMENTS, 25)),
 }
 SETTINGS = {

@@ -43,7 +43,7 @@ def run_gretl(analysis, folder):
     """The script as exported, with a line after each estimate that prints it in full."""
     path = unpack("gretl", analysis, folder)
     text = path.read_text(encoding="utf-8")
-    text = re.sub(r"(?m)^(estimate|ols|tsls) .*$", lambda found: f"{found[0]}\n{_SHOW_GRETL}", text)
+    text = re.sub(r"(?m)^(estimate|ols|tsls|endif).*$", lambda found: f"{found[0]}\n{_SHOW_GRETL}", text)
     text = re.sub(
         r"(?m)^    modprint .*$",
         lambda found: f"{found[0]}\n{_SHOW_GRETL.replace('$coeff ~ $stderr', 'result')}",
@@ -64,6 +64,7 @@ def run_r(analyses, folder):
         driver += (
             f'cat("SCRIPT\\n"); tryCatch({call}, error = function(e) cat("FAILED", conditionMessage(e)))\n'
         )
+    driver += 'stopifnot(systemfit.control()$methodResidCov == "geomean")\n'  # the default that the docs give
     (folder / "driver.R").write_text(driver)
     outputs = run(["Rscript", "driver.R"], folder).split("SCRIPT\n")[1:]
     return [output[-400:] if "FAILED" in output else _numbers(output) for output in outputs]

@@ -59,3 +59,9 @@ def test_systems(peer, small, theirs, ours):
 def test_system_gmm(peer):
     equations = {"demand": parts("demand", "supply"), "supply": parts("supply", "demand")}
     agree(peer.IVSystemGMM(equations, weight_type="robust").fit(cov_type="robust"), "system_gmm")
+
+
+def test_its_defaults_are_robust_and_divide_by_t(peer):
+    equations = {"demand": parts("demand", "supply"), "supply": parts("supply", "demand")}
+    agree(peer.IV2SLS(**equations["demand"]).fit(), "2sls", ["demand"], cov="robust")
+    agree(peer.IV3SLS(equations).fit(), "3sls", cov="robust")

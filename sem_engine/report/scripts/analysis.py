@@ -65,7 +65,7 @@ def comment(text: str, mark: str = "#") -> list[str]:
     """Lines that stay a comment whatever `text` holds: nothing in them opens a block or continues a line."""
     text = "".join(c if c.isprintable() else " " for c in text).replace("`", "'")
     text = re.sub(r"/(?=[*/])|\*(?=/)", r"\g<0> ", text)
-    return [f"{mark} {line}{' .' if line[-1] == chr(92) else ''}" for line in wrap(text, 98)]
+    return [f"{mark} {line}{' .' if line[-1] == chr(92) else ''}" for line in wrap(text, 76)]
 
 
 def comments(texts: Iterable[str], mark: str = "#") -> list[str]:

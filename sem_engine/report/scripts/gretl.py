@@ -100,11 +100,12 @@ class _Writer:
             return lacking(f"gretl's FIML {why}.")
         if key == "liml" and self._share_one_error(fit):
             return lacking("gretl's LIML fails when an identity ties together the variables of one equation.")
-        restricted = len(self.model.constraints.free) < len(self.model.coefficients)
         linked = bool(self.model.constraints.links) and self._system(fit, False).linked
         if key == "gmm" and linked:
             return lacking("gretl has no command for GMM with restrictions across equations.")
-        apart = key == "gmm" or alone or self.options.cov == "robust" or (key == "liml" and restricted)
+        apart = (
+            key == "gmm" or alone or self.options.cov == "robust" or (key == "liml" and not self._plain(fit))
+        )
         if not (METHODS[key].system or linked) and (
             apart or fit.skipped or self._lacks_instruments(fit, True)
         ):
@@ -114,6 +115,13 @@ class _Writer:
 
     def _system(self, fit: Fit, substitute: bool) -> System:
         return system_of(self.model, self.variables, fit.equations, substitute)
+
+    def _plain(self, fit: Fit) -> bool:
+        """What LIML needs inside a system: no restriction, and each predetermined regressor among the instruments."""
+        system = self._system(fit, False)
+        regressors = [name for equation in system.equations for name in equation.right.values()]
+        given = {name for name in regressors if not self.variables.is_endogenous(name)}
+        return not system.rules and given <= set(self.variables.instruments)
 
     def _share_one_error(self, fit: Fit) -> bool:
         """Whether the reduced-form residuals of some equation's endogenous variables are collinear."""
@@ -157,8 +165,12 @@ class _Writer:
             flags = "" if small else " --no-df-corr"
         for equation in system.equations:
             variables = " ".join([equation.left, *equation.right.values()])
+            instruments = self.variables.instruments_with(equation.right.values())
+            listed = "Z" if instruments == self.variables.instruments else " ".join(instruments)
             if equation.right:
-                code.append(f"ols {variables}{flags}" if key == "ols" else f"tsls {variables} ; Z{flags}")
+                code.append(
+                    f"ols {variables}{flags}" if key == "ols" else f"tsls {variables} ; {listed}{flags}"
+                )
         remark = f"{differs} {system.remark}".strip()
         return Section(code, "estimates" if differs else "all", remark, system.positions)
 
@@ -188,7 +200,11 @@ class _Writer:
         flags += " --geomean" if small and METHODS[key].system and key != "fiml" else ""
         differs = " ".join(self._differences(key, system))
         code = [f"estimate {block.name} method={_ESTIMATE[key]}{flags}"]
-        return Section(code, "estimates" if differs else "all", differs, system.positions)
+        remark = differs
+        if key in ("isur", "i3sls", "fiml"):
+            code = [f"catch {code[0]}", "if $error", '    print "gretl did not converge."', "endif"]
+            remark += " gretl stops iterating sooner than SEM Lab, so the last digits can differ."
+        return Section(code, "estimates" if differs else "all", remark.strip(), system.positions)
 
     def _differences(self, key: str, system: System) -> Iterator[str]:
         if self.options.cov == "robust" or (key == "fiml" and self.options.cov != "classical"):

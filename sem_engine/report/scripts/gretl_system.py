@@ -7,6 +7,7 @@ from sem_engine.identification.verdicts import why_unsolvable
 from sem_engine.model.model import Model
 from sem_engine.model.structure import Loading
 from sem_engine.report.scripts.analysis import comment
+from sem_engine.report.scripts.names import CONSTANT
 from sem_engine.report.scripts.system import System
 from sem_engine.report.scripts.variables import Variables, decimal, weighted_sum
 
@@ -53,12 +54,16 @@ def _closing(model: Model, variables: Variables, system: System) -> tuple[list[s
     )
     sums = [name for name in used if variables.is_endogenous(name) and name not in variables.all]
     identities = [(name, _parts(variables, name, variables.loading(name))) for name in sums]
-    identities += [_solved(variables, gap) for gap in model.structure.identities]
+    for gap in model.structure.identities:
+        taken = [name for name, _ in identities]
+        identities.append(_solved(variables, gap, taken, [item.left for item in system.equations]))
     if any(abs(weight) != 1 for _, parts in identities for weight, _ in parts):
         return (
             [],
             "gretl's identities can only add and subtract, and this system weights an endogenous variable.",
         )
+    if any(name == CONSTANT for _, parts in identities for _, name in parts):
+        return [], "gretl's identities cannot hold a number."
     used += [name for _, parts in identities for _, name in parts]
     given = [name for name in dict.fromkeys(used) if not variables.is_endogenous(name)]
     instruments = variables.independent([*given, *variables.instruments])
@@ -66,21 +71,25 @@ def _closing(model: Model, variables: Variables, system: System) -> tuple[list[s
         return [], "gretl's FIML cannot take predetermined terms that are linear combinations of one another."
     listed = "Z" if set(instruments) == set(variables.instruments) else " ".join(instruments)
     endogenous = [*variables.all[len(model.structure.exogenous) :], *sums]
+    endogenous.sort(key=dict(identities).__contains__)  # gretl pairs the first ones with the equations
     lines = [f"identity {left} = {weighted_sum(parts)}" for left, parts in identities]
     return [*lines, f"endog {' '.join(endogenous)}", f"instr {listed}"], ""
 
 
-def _solved(variables: Variables, gap: Loading) -> tuple[str, Parts]:
-    """An identity, solved for its first endogenous variable."""
-    first = next(j for j in gap if variables.is_endogenous(variables.all[j]))
+def _solved(variables: Variables, gap: Loading, taken: list[str], lefts: list[str]) -> tuple[str, Parts]:
+    """An identity, solved if possible for an endogenous variable that no other line explains."""
+    candidates = [j for j in gap if variables.is_endogenous(variables.all[j])]
+    first = min(candidates, key=lambda j: (variables.all[j] in taken, variables.all[j] in lefts))
     right = {j: -weight / gap[first] for j, weight in gap.items() if j != first}
     return variables.all[first], _parts(variables, variables.all[first], right)
 
 
 def _parts(variables: Variables, left: str, loading: Loading) -> Parts:
-    """The right side of an identity. Predetermined variables with other weights than ±1 become one series."""
+    """The right side of an identity. With a number or a weight in it, its predetermined part becomes one series."""
     exogenous = len(variables.structure.exogenous)
-    given = {j: weight for j, weight in loading.items() if j < exogenous and abs(weight) != 1}
+    given = {j: weight for j, weight in loading.items() if j < exogenous}
+    if all(abs(weight) == 1 and variables.all[j] != CONSTANT for j, weight in given.items()):
+        given = {}
     parts = [(weight, variables.all[j]) for j, weight in loading.items() if j not in given]
     if given:
         parts.append((Fraction(1), variables.combination(given, f"{left} given")))

@@ -35,7 +35,7 @@ def python_script(analysis: Analysis) -> Script:
         [_TESTS],
     ]
     text = "\n\n".join("\n".join(part) for part in parts) + "\n"
-    return Script(text, dict.fromkeys(analysis.fits, Section()))
+    return Script(text, {key: Section() for key, fit in analysis.fits.items() if fit.equations})
 
 
 def _matters(analysis: Analysis, option: str, value: object) -> bool:

@@ -94,16 +94,14 @@ class _Writer:
         return Section(code, remark=system.remark, positions=system.positions)
 
     def _alone(self, key: str, equation: Regression) -> str:
-        right, instruments = list(equation.right.values()), self.variables.instruments
+        right = list(equation.right.values())
+        instruments = self.variables.instruments_with(right)
         instrumented = [] if key == "ols" else [name for name in right if name not in instruments]
         words = [equation.left, *without_constant(name for name in right if name not in instrumented)]
-        if instrumented:
-            excluded = [name for name in instruments if name not in right]
+        excluded = [name for name in instruments if name not in right]
+        if instrumented or (key == "gmm" and excluded):
             self.needs_ones |= CONSTANT in excluded
             words.append(f"({' '.join(instrumented)} = {' '.join(excluded)})")
-        elif key == "gmm" and (excluded := [name for name in instruments if name not in right]):
-            self.needs_ones |= CONSTANT in excluded
-            words.append(f"( = {' '.join(excluded)})")
         options = ["noconstant"] * (CONSTANT not in right) + ["vce(robust)"] * (self.options.cov == "robust")
         if key == "ols" and self.options.small_sample:
             return _command("regress", words, options)

@@ -76,6 +76,13 @@ class Variables:
                 kept.append(name)
         return kept
 
+    def instruments_with(self, regressors: Iterable[str]) -> list[str]:
+        """The same instruments, recombined so that each predetermined regressor is one of them by name."""
+        given = [name for name in regressors if not self.is_endogenous(name)]
+        if set(given) <= set(self.instruments):
+            return self.instruments
+        return self.independent([*given, *self.instruments])
+
     def loading(self, name: str) -> Loading:
         return self._loadings[name]
 
