@@ -24,10 +24,19 @@ function head(columns) {
     return element("th", { colspan, scope: "colgroup", class: "first" }, kind);
   });
   const names = columns.map(({ title }, j) =>
-    element("th", { scope: "col", title, class: edge(columns, j) }, element("span", { class: title.length > 3 ? "long" : "" }, title)),
+    element(
+      "th",
+      { scope: "col", title, class: edge(columns, j) },
+      element("span", { class: title.length > 3 ? "long" : "" }, title),
+    ),
   );
   const corner = element("td", { rowspan: 2 });
-  return element("thead", {}, element("tr", { class: "kinds" }, corner, ...groups), element("tr", { class: "names" }, ...names));
+  return element(
+    "thead",
+    {},
+    element("tr", { class: "kinds" }, corner, ...groups),
+    element("tr", { class: "names" }, ...names),
+  );
 }
 
 const edge = (columns, j) => (columns[j].kind === columns[j - 1]?.kind ? "" : "first");
@@ -78,7 +87,12 @@ function draw(frame, data) {
     ...data.equations.map((equation, i) => equationRow(equation, i, data)),
     ...data.identities.map((identity) => identityRow(identity, data.columns)),
   ];
-  const table = element("table", { "aria-label": "Equations by variables" }, head(data.columns), element("tbody", {}, ...rows));
+  const table = element(
+    "table",
+    { "aria-label": "Equations by variables" },
+    head(data.columns),
+    element("tbody", {}, ...rows),
+  );
   table.classList.toggle("roomy", rows.length <= 3);
   frame.replaceChildren(table);
   table.classList.toggle("upright", table.offsetWidth > frame.clientWidth);
