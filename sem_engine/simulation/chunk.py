@@ -121,7 +121,7 @@ def _doubtful_instruments(problem: Problem) -> Mask:
 
 
 def _negligible(parts: Array, columns: Array) -> Mask:
-    return ~(np.abs(parts) > _SUSPECT * lengths(columns)).all(axis=1)
+    return np.asarray(~(np.abs(parts) > _SUSPECT * lengths(columns)).all(axis=1))
 
 
 def _too_large(problem: Problem, method: Method) -> bool:

@@ -13,7 +13,7 @@ def completed(model: Model) -> Model:
     structure = model.structure
     if structure.rival_forms or structure.unwritten <= 0:
         return model
-    lefts = [structure.loadings[line.left] for line in (*model.equations, *model.identities)]
+    lefts = [left for left, _ in structure.equations] + [structure.loadings[i.left] for i in model.identities]
     first = len(structure.exogenous)
     unexplained = [
         term for j, term in enumerate(structure.endogenous, first) if not any(j in left for left in lefts)

@@ -153,7 +153,8 @@ class Sampler:
             steps.append((rows[self.source.periods(lag)].tolist(), used, matrix[used]))
         for index, now in enumerate(rows[self.source.periods()].tolist()):
             for earlier, used, matrix in steps:
-                by_period[now] += by_period[earlier[index]].take(used, axis=1) @ matrix
+                lagged = by_period[earlier[index]].take(used, axis=1)
+                by_period[now] += np.einsum("bi,ij->bj", lagged, matrix)  # BLAS would round by batch size
         return by_period.T
 
 

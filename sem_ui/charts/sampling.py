@@ -65,8 +65,12 @@ def distributions(runs: Runs, key: Key, height: int = 340) -> go.Figure:
         }
         for method, (x, y) in curves.items()
     ]
-    labels, shapes = _peak_labels(peaks, high - low, top), []
-    if not math.isnan(truth := true_value(runs, key)):
+    truth = true_value(runs, key)
+    labels, shapes = (
+        [_clear_of(truth, high - low, label) for label in _peak_labels(peaks, high - low, top)],
+        [],
+    )
+    if not math.isnan(truth):
         shapes = [
             {
                 "type": "line",
@@ -180,6 +184,14 @@ def _peak_labels(peaks: Mapping[str, tuple[float, float]], width: float, top: fl
     return [
         _label(_names(sorted(methods, key=peaks.__getitem__)), x, y) for (x, y), methods in groups.items()
     ]
+
+
+def _clear_of(truth: float, width: float, label: dict[str, Any]) -> dict[str, Any]:
+    """Move a label beside the truth's line, if that would run through it."""
+    if not abs(label["x"] - truth) < 0.06 * width:
+        return label
+    right = label["x"] > truth - 0.02 * width
+    return label | {"x": truth, "xanchor": "left" if right else "right", "xshift": 4 if right else -4}
 
 
 def _names(methods: list[str]) -> str:

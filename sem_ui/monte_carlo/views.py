@@ -135,7 +135,7 @@ def _sweeps(scenario: Scenario) -> dict[str, Sweep]:
     found = {
         _SIZE: Sweep("Sample size T", partial(sweeps.by_size, world)),
         _STRENGTH: Sweep(
-            "Spread of the instruments, and F", partial(sweeps.by_strength, world, scenario.focus[0])
+            "Instrument strength, and its F", partial(sweeps.by_strength, world, scenario.focus[0])
         ),
     }
     if experiment and (knob := experiment.knob) and knob.sweep:
@@ -162,6 +162,10 @@ def _sweep(scenario: Scenario, view: str, sweep: Sweep) -> Job:
         widgets.chart(sampling.sweep(points, key, sweep.title, ticks, sweep.log), alt, "sampling_sweep")
         widgets.say(sentence)
     about = f"Lines are medians and bands hold the middle half of {counted(plan.replications, 'sample')} at each point."
+    if view == _STRENGTH:
+        about += (
+            f" The axis scales the variation of what {key[0]} leaves out, and gives the median first-stage F."
+        )
     remarks = [
         _at(x, note) for x, runs in points.items() for note in runs.notes if note.startswith("Warning: ")
     ]

@@ -94,7 +94,7 @@ def test_ols_is_fine_in_a_recursive_system_until_the_errors_are_correlated():
     assert correlated["ols"].median_bias > 2 * correlated["ols"].iqr and centred(correlated["2sls"])
 
 
-def test_every_interval_is_too_short_in_kleins_21_years():
+def test_every_interval_misses_too_often_in_kleins_21_years():
     runs, scores = outcome("klein")
     assert runs.nobs == 21 and runs.summary().coverage.max() < 0.94
     assert scores["ols"].median_bias > scores["2sls"].median_bias > scores["liml"].median_bias
