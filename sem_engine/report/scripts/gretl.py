@@ -203,7 +203,7 @@ class _Writer:
         remark = differs
         if key in ("isur", "i3sls", "fiml"):
             code = [f"catch {code[0]}", "if $error", '    print "gretl did not converge."', "endif"]
-            remark += " gretl stops iterating sooner than SEM Lab, so the last digits can differ."
+            remark += " gretl stops iterating sooner than SEM Lab, so its numbers can differ a little."
         return Section(code, "estimates" if differs else "all", remark.strip(), system.positions)
 
     def _differences(self, key: str, system: System) -> Iterator[str]:

@@ -47,7 +47,7 @@ def block_of(
 
 def _closing(model: Model, variables: Variables, system: System) -> tuple[list[str], str]:
     """The identities and lists that complete the system, or why gretl cannot take them."""
-    if why_unsolvable(model) or len(system.equations) < len(model.equations):
+    if why_unsolvable(model) or model.structure.unwritten or len(system.equations) < len(model.equations):
         return [], "gretl's FIML needs a complete linear system."
     used = list(
         dict.fromkeys(name for item in system.equations for name in (item.left, *item.right.values()))
