@@ -88,8 +88,9 @@ def _receive() -> None:
     for click in st.session_state[_KEY].get("clicks") or ():
         if click["id"] <= st.session_state.get("identify_done", 0):
             continue
-        st.session_state["identify_done"] = click["id"]
         if "term" in click:
             attempt(partial(set_cell, str(click["label"]), str(click["term"]), bool(click["included"])))
         else:
             st.session_state["identify_equation"] = str(click["label"])
+        # Last, because the next click can interrupt this callback. Applying a click twice does no harm.
+        st.session_state["identify_done"] = click["id"]

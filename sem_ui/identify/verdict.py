@@ -29,7 +29,7 @@ def _check(name: str, check: Check, fails: str) -> str:
 
 
 def found_cures(model: sem.Model, label: str) -> Cures:
-    return state.remembered(("cures", label), lambda: cures(model, label))
+    return state.remembered(("cures", model, label), lambda: cures(model, label))
 
 
 def offer_cures(model: sem.Model, label: str) -> None:

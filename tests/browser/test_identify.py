@@ -66,9 +66,7 @@ def test_quick_clicks_straight_after_a_preset_all_count(identify):
     page, names = identify, ["R in demand", "M in supply", "const in supply"]
     preset(page, "Market, income and rainfall")
     page.get_by_role("table", name="Equations by variables").evaluate(QUICK_CLICKS, names)
-    expect(row(page, "demand")).to_contain_text("Not identified")
-    expect(row(page, "supply")).to_contain_text("Exactly identified")
-    harness.settle(page)
+    expect(page.locator(".sem-tableau").first.locator("tbody tr").last).to_have_text("supply1−β₁0−β₃−β₂")
     assert [box(page, name).is_checked() for name in names] == [True, True, False]
     expect(page.get_by_test_id("stToast")).to_have_count(0)
 

@@ -116,6 +116,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const frame = parentElement.querySelector(".frame");
   frame.clicks = (frame.clicks ?? []).filter((click) => click.id > data.done);
   const redraw = () => draw(frame, anticipated(data, frame.clicks));
+  const send = () => frame.isConnected && frame.clicks.length && setTriggerValue("clicks", [...frame.clicks]);
   const place = (event) => event.target.closest("[data-at]")?.dataset.at.split(",").map(Number);
 
   frame.onclick = (event) => {
@@ -126,7 +127,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
     if (j) Object.assign(click, { term: data.columns[j - 1].term, included: button.ariaChecked !== "true" });
     frame.at = button.dataset.at;
     frame.clicks.push(click);
-    setTriggerValue("clicks", [...frame.clicks]);
+    send();
+    // Another widget's rerun can cut this one short, so unanswered clicks are sent once more.
+    clearTimeout(frame.reminder);
+    frame.reminder = setTimeout(send, 5000);
     redraw();
   };
   frame.onkeydown = (event) => {
