@@ -29,9 +29,9 @@ def once_per_problem(step: Step) -> Step:
     def remembering(problem: "Problem", *settings: Any) -> Any:
         if any(isinstance(setting, np.ndarray) for setting in settings):
             return step(problem, *settings)
-        if (step, settings) not in problem.steps:
-            problem.steps[step, settings] = step(problem, *settings)
-        return problem.steps[step, settings]
+        if (step.__name__, settings) not in problem.steps:
+            problem.steps[step.__name__, settings] = step(problem, *settings)
+        return problem.steps[step.__name__, settings]
 
     return cast(Step, remembering)
 
