@@ -198,7 +198,13 @@ def _strength_tick(factor: float, runs: Runs | None, key: Key) -> str:
 
 
 def _refusals(job: Job) -> list[str]:
-    return [f"Warning: {METHODS[method].title} cannot run. {why}" for method, why in job.refusals.items()]
+    """Estimators that are refused for one reason share a warning."""
+    titles: dict[str, list[str]] = {}
+    for method, why in job.refusals.items():
+        title = METHODS[method].title
+        reason = f"The method{why.removeprefix(title)}" if why.startswith(title) else why
+        titles.setdefault(reason, []).append(title)
+    return [f"Warning: {listed(names, len(METHODS))} cannot run. {why}" for why, names in titles.items()]
 
 
 def _at(setting: float, note: str) -> str:
