@@ -87,8 +87,11 @@ class Runs:
             for key in self.model.coefficients
             for method, score in scores_of(self, key).items()
         }
-        index = pd.MultiIndex.from_tuples(list(scores), names=["equation", "term", "method"])
-        return pd.DataFrame(list(scores.values()), index)
+        # Levels in the order written and rows in the order of the levels, so that selecting needs no sorting.
+        levels = [list(dict.fromkeys(part)) for part in zip(*scores, strict=True)]
+        codes = [[level.index(key[part]) for key in scores] for part, level in enumerate(levels)]
+        index = pd.MultiIndex(levels, codes, names=["equation", "term", "method"])
+        return pd.DataFrame(list(scores.values()), index).iloc[np.lexsort(codes[::-1])]
 
     @property
     def notes(self) -> list[str]:
