@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 import streamlit as st
 
-from sem_ui.hosting import privacy, tuning
+from sem_ui.hosting import downloads, privacy, tuning
 
 SWEEP_SECONDS = 15.0
 UPLOAD_SECONDS = 120.0  # for a page to take an upload, even if it is busy with a long fit
@@ -16,6 +16,7 @@ when_ready: list[Callable[[], None]] = []
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
     privacy.keep_uploads_in_memory()
+    downloads.keep_until_fetched()
     tuning.tune()
     sweeping = asyncio.create_task(_sweep())
     for announce in when_ready:

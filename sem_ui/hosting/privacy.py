@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
+from streamlit.runtime.state import SessionState
 
 
 def forbid_lookups() -> None:
@@ -36,6 +37,7 @@ class Sweeper:
         server: Any = runtime.get_instance()
         self._close_expired_sessions(server._session_mgr)
         self._drop_old_uploads(server._uploaded_file_mgr)
+        server.media_file_mgr.remove_orphaned_files()
         gc.collect()
 
     def _close_expired_sessions(self, sessions: Any) -> None:
@@ -44,6 +46,9 @@ class Sweeper:
             expired = sessions._session_storage._cache.expire()
         for _, info in expired:
             info.session.shutdown()
+            # Streamlit's own loop still refers to the last session it saw, and `clear` keeps the callbacks.
+            info.session._session_state = SessionState()
+            info.session._fragment_storage.clear()
 
     def _drop_old_uploads(self, uploads: Any) -> None:
         """The pages take a file as it arrives, but Streamlit holds every one until its session ends."""

@@ -1,6 +1,7 @@
 """The address at which the room joins, with its QR code, for the terminal and for the projector."""
 
 import io
+from urllib.parse import urlsplit
 
 import segno
 import streamlit as st
@@ -20,6 +21,14 @@ def is_shared() -> bool:
 def addresses(port: int) -> dict[str, str]:
     """The room's addresses, the likeliest first, each with the name of its network interface."""
     return {f"http://{address}:{port}": name for name, address in network.interfaces()}
+
+
+def for_the_room(url: str) -> str:
+    """The instructor's browser is on loopback. A link made there needs the room's address in its place."""
+    parts = urlsplit(url)
+    if is_shared() and parts.hostname in ("localhost", network.LOOPBACK) and (found := network.interfaces()):
+        return parts._replace(netloc=f"{found[0].address}:{st.get_option('server.port')}").geturl()
+    return url
 
 
 def invitation(port: int, encoding: str) -> str:
