@@ -4,6 +4,7 @@ import html
 import re
 import tomllib
 from functools import cache
+from typing import Any
 
 from sem_engine.data.catalogue import DATASETS
 from sem_engine.report.escape import markdown
@@ -38,7 +39,7 @@ def definitions() -> dict[str, str]:
 
 
 @cache
-def _entries() -> dict[str, dict]:
+def _entries() -> dict[str, dict[str, Any]]:
     return tomllib.loads((DATASETS / "glossary" / "terms.toml").read_text(encoding="utf-8"))
 
 

@@ -1,0 +1,55 @@
+"""Lessons: guided steps of predict, try and explain; practice from a seed; and the glossary."""
+
+import streamlit as st
+
+from sem_engine.report.escape import markdown
+from sem_ui import glossary, widgets
+from sem_ui.lessons import instructor, player, practice, session
+from sem_ui.lessons.link import GLOSSARY, OWN, PRACTICE
+
+lessons = session.available()
+place, note = session.here()
+titles = {
+    key: f"Yours: {lesson.title}" if key == OWN else f"{number}. {lesson.title}"
+    for number, (key, lesson) in enumerate(lessons.items(), start=1)
+}
+parts = {"Learn": titles, "Practise": PRACTICE, "Glossary": {GLOSSARY: ""}}
+part = next(name for name, keys in parts.items() if place.key in keys)
+latest = st.session_state.setdefault(
+    "lessons_parts", {name: next(iter(keys)) for name, keys in parts.items()}
+)
+latest[part] = place.key
+
+with st.container(horizontal=True, vertical_alignment="center", key="lessons_heading"):
+    st.title("Lessons", width="content")
+    st.segmented_control(
+        "Part",
+        parts,
+        required=True,
+        label_visibility="collapsed",
+        width="content",
+        **widgets.bound("lessons_part", part, lambda name: session.resume(latest[name])),
+    )
+    st.space("stretch")
+    if place.key != GLOSSARY:
+        st.selectbox(
+            "Lesson",
+            parts[part],
+            format_func=(titles | PRACTICE).__getitem__,
+            label_visibility="collapsed",
+            icon=":material/menu_book:",
+            width=360,
+            **widgets.bound(f"lessons_{part}", place.key, session.resume),
+        )
+    instructor.menu(place, lessons.get(place.key))
+if note:
+    st.info(markdown(note), icon=":material/link_off:")
+
+if place.key == GLOSSARY:
+    widgets.table(["Term", "Meaning"], glossary.definitions().items(), "Glossary", words=[1])
+elif place.key == "practice-identify":
+    practice.identify(place)
+elif place.key == "practice-estimate":
+    practice.estimate(place)
+else:
+    player.play(lessons[place.key], place)

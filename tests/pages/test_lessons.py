@@ -1,0 +1,100 @@
+"""The Lessons page."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from sem_engine.practice.markets import market_question
+from sem_engine.practice.systems import ANSWERS, system_question
+from sem_ui.lessons.link import Place
+from sem_ui.lessons.reader import lessons, read_lesson
+from sem_ui.work import from_example
+from tests.pages.app import open_page, text_of
+
+
+def at(key, number=1, work=None, **session):
+    return open_page("lessons", work, lessons_place=Place(key, number), **session)
+
+
+def words(app):
+    return re.sub(r"</?span[^>]*>", "", text_of(app))
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label.replace("\\", "").startswith(label)).click().run()
+    assert not app.exception, app.exception
+
+
+@pytest.mark.parametrize("key", lessons())
+def test_a_lesson_plays_through_and_leaves_the_work_alone(key):
+    work = from_example("kmenta")
+    app = at(key, work=work)
+    for number, step in enumerate(lessons()[key].steps, start=1):
+        explanation = step.filled(step.explanation)
+        assert explanation not in words(app)
+        app.button(key=f"choice_{key}_{number}_{step.answer}").click().run()
+        assert step.filled(step.task) in words(app) and "Right]" not in words(app)
+        press(app, "Explain")
+        assert explanation in words(app) and "Right]" in words(app)
+        press(app, ("Next", "Practise"))
+    assert app.session_state["lessons_place"].key != key
+    assert app.session_state["work"] is work and "history" not in app.session_state
+
+
+def test_the_control_waits_for_the_prediction_and_a_wrong_one_is_corrected():
+    app = at("order-and-rank", 2)
+    assert labelled(app.segmented_control, "Where x2 is").disabled
+    press(app, "Yes")
+    labelled(app.segmented_control, "Where x2 is").set_value(1).run()
+    assert "Rank condition fails" in words(app)
+    press(app, "Explain")
+    assert "Not quite] The answer is **“No”**" in words(app)
+    press(app, "Start again")
+    labelled(app.segmented_control, "Step").set_value(2).run()
+    assert "Predict]" in words(app) and "Rank condition holds" in words(app)
+
+
+def test_an_instructors_text_stays_text():
+    source = (Path(__file__).parents[1] / "fixtures" / "lesson_v1.toml").read_text(encoding="utf-8")
+    markup = "<img src=x> ![a](http://a.test/b.png)"
+    for start in ("Sample size", "Five", "Ten times", "Each hill", "With ten", "It falls to a tenth"):
+        source = source.replace(f'"{start}', f'"{markup} {start}')
+    app = at("own", lessons_own=read_lesson(source.encode()))
+    drawn = [element.value for kind in ("markdown", "caption", "header") for element in app.get(kind)]
+    drawn += [widget.label for widget in (*app.button, *app.segmented_control)]
+    assert sum("img src" in text for text in drawn) == 6
+    assert not any(re.search(r"(?<!\\)<img|!\[", text) for text in drawn)
+    assert "own" not in lessons()
+
+
+def test_identification_practice_is_marked_and_worked():
+    seed = next(seed for seed in range(50) if system_question(seed).answer == "rank")
+    app = at("practice-identify", seed)
+    assert "Rank condition fails" not in words(app)
+    press(app, ANSWERS["exact"])
+    assert f"The answer is **“{ANSWERS['rank']}”**" in words(app).replace("\u2060", "")
+    assert "Order condition holds" in words(app) and "Rank condition fails" in words(app)
+    labelled(app.number_input, "Seed").set_value(seed + 1).run()
+    assert app.session_state["lessons_place"] == ("practice-identify", seed + 1)
+    assert "Not quite" not in words(app)
+
+
+def test_market_practice_names_the_slip_then_shows_the_working():
+    app, question = at("practice-estimate", 5), market_question(5)
+    press(app, "Check")
+    assert "Not quite" not in words(app)
+    app.number_input(key="practice_answer_5").set_value(round(question.slope("ols", question.curve), 2))
+    press(app, "Check")
+    assert "That is OLS" in words(app) and "true slope" not in words(app)
+    app.number_input(key="practice_answer_5").set_value(round(question.answer, 2))
+    press(app, "Check")
+    assert "Right]" in words(app) and all(part in words(app) for part in question.worked())
+
+
+def test_the_glossary_is_listed():
+    assert "Kappa picks a member of the k-class" in words(at("glossary"))
