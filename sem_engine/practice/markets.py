@@ -5,7 +5,7 @@ Both curves are exactly identified, so ILS, 2SLS, LIML, 3SLS and FIML all give t
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -109,10 +109,10 @@ class MarketQuestion:
     @cached_property
     def first_stage_f(self) -> float:
         estimate, error = first_stage(self.fits["2sls"], "price").loc[self.instrument].to_numpy()
-        return float((estimate / error) ** 2 * (1 - len(self.reduced_forms.columns) / len(self.frame)))
+        return float((estimate / error) ** 2 * (1 - len(self.fits["2sls"].instruments) / len(self.frame)))
 
     def slope(self, method: str, curve: str) -> float:
-        return float(self.fits[method].params[curve, "price"])
+        return float(self.fits[method].params.to_numpy()[self.model.coefficients.index((curve, "price"))])
 
     def csv(self) -> str:
         return self.frame.to_csv(index=False, lineterminator="\n")
@@ -173,7 +173,8 @@ def student_question(seed: int, student: int) -> MarketQuestion:
 def _drawn(story: Story, curve: str, draws: np.random.RandomState) -> MarketQuestion:
     """Each curve is  quantity − 100 = slope × (price − 40) + shift,  and each shifter averages 20."""
     rows = 10 * draws.randint(10, 21)
-    frame = pd.DataFrame(draws.normal(20, 3, (rows, 3)).round(2), columns=sorted(story[1:4]))
+    names = sorted([story.demand, story.supply, story.both])
+    shifters = dict(zip(names, draws.normal(20, 3, (rows, 3)).round(2).T, strict=True))
     truth, shifts = {}, {}
     for label, sign in (("demand", -1), ("supply", 1)):
         slope, own, shared = draws.uniform([0.6, 1, -1], [2.6, 2, 1]).round(2).tolist()
@@ -181,9 +182,18 @@ def _drawn(story: Story, curve: str, draws: np.random.RandomState) -> MarketQues
         truth[label, "const"] = round(100 - 40 * sign * slope - 20 * sum(effects.values()), 2)
         truth[label, "price"] = sign * slope
         truth |= {(label, name): effect for name, effect in effects.items()}
-        shifts[label] = (frame[list(effects)] - 20) @ list(effects.values()) + draws.normal(0, 4, rows)
+        observed = sum(effect * (shifters[name] - 20) for name, effect in effects.items())
+        shifts[label] = observed + draws.normal(0, 4, rows)
     price = (shifts["demand"] - shifts["supply"]) / (truth["supply", "price"] - truth["demand", "price"])
-    frame.insert(0, "price", (40 + price).round(2))
-    frame.insert(0, "quantity", (100 + truth["demand", "price"] * price + shifts["demand"]).round(2))
-    lines = (f"{label}: quantity ~ price + {getattr(story, label)} + {story.both}" for label in shifts)
-    return MarketQuestion(story, curve, parse_model("\n".join([*lines, "endogenous: price"])), truth, frame)
+    quantity = truth["demand", "price"] * price + shifts["demand"]
+    frame = pd.DataFrame({"quantity": (100 + quantity).round(2), "price": (40 + price).round(2)} | shifters)
+    return MarketQuestion(story, curve, _model(story), truth, frame)
+
+
+@cache
+def _model(story: Story) -> Model:
+    return parse_model(
+        f"demand: quantity ~ price + {story.demand} + {story.both}\n"
+        f"supply: quantity ~ price + {story.supply} + {story.both}\n"
+        "endogenous: price"
+    )

@@ -11,7 +11,7 @@ from sem_ui import stage, widgets
 from sem_ui.glossary import marked
 from sem_ui.identify.verdict import verdict
 from sem_ui.identify.working import tableau_html
-from sem_ui.lessons import prose, session
+from sem_ui.lessons import pieces, session
 from sem_ui.lessons.fields import is_number
 from sem_ui.lessons.lesson import Lesson, Step
 from sem_ui.lessons.link import PRACTICE, Place
@@ -21,9 +21,8 @@ from sem_ui.stage.settings import RANGES
 
 def play(lesson: Lesson, place: Place) -> None:
     step, done = lesson.steps[place.number - 1], session.progress(place)
-    with st.container(key="lesson_step"):
-        words, exhibit = st.columns([3, 7], gap="medium")
-    with words, st.container(key="lesson_words", gap="xsmall"):
+    words, exhibit = pieces.two_columns()
+    with words:
         _steps(lesson, place)
         st.header(markdown(step.title), anchor=False)
         if not done.committed:
@@ -33,7 +32,7 @@ def play(lesson: Lesson, place: Place) -> None:
         else:
             _explain(step, done)
             _onward(lesson, place)
-    with exhibit, st.container(key="lesson_exhibit", gap="xsmall"):
+    with exhibit:
         _exhibit(step, place, done)
 
 
@@ -54,8 +53,8 @@ def _predict(step: Step, place: Place, done: Progress) -> None:
         done.committed, done.guess = True, guess
 
     if step.setup:
-        prose.paragraph(step.filled(step.setup))
-    prose.paragraph(step.filled(step.question), ":blue-badge[Predict]")
+        pieces.paragraph(step.filled(step.setup))
+    pieces.paragraph(step.filled(step.question), ":blue-badge[Predict]")
     with st.container(key="lesson_choices", gap="xsmall"):
         for index, choice in enumerate(step.choices):
             label, key = markdown(step.filled(choice)), f"choice_{place.key}_{place.number}_{index}"
@@ -64,18 +63,18 @@ def _predict(step: Step, place: Place, done: Progress) -> None:
 
 
 def _try(step: Step, done: Progress) -> None:
-    prose.paragraph(step.filled(step.question))
+    pieces.paragraph(step.filled(step.question))
     if done.guess is not None:
         st.markdown(f"**You said:** {markdown(step.filled(step.choices[int(done.guess)]))}")
-    prose.paragraph(step.filled(step.task), ":blue-badge[Try]")
+    pieces.paragraph(step.filled(step.task), ":blue-badge[Try]")
     st.button("Explain", type="primary", on_click=setattr, args=(done, "explained", True))
 
 
 def _explain(step: Step, done: Progress) -> None:
     right = None if done.guess is None else done.guess == step.answer
     st.caption(markdown(step.filled(step.question)))
-    prose.judgement(right, step.filled(step.choices[step.answer]), corrected=True)
-    prose.paragraph(step.filled(step.explanation))
+    pieces.judgement(right, step.filled(step.choices[step.answer]), corrected=True)
+    pieces.paragraph(step.filled(step.explanation))
 
 
 def _onward(lesson: Lesson, place: Place) -> None:
@@ -98,7 +97,7 @@ def _exhibit(step: Step, place: Place, done: Progress) -> None:
         return
     _control(step, place, done)
     if isinstance(scene.subject, Explanation):
-        prose.equations(scene.subject.tableau.model)
+        pieces.equations(scene.subject.tableau.model)
         st.html(tableau_html(scene.subject))
         with st.container(key="identify_verdict", gap="xsmall"):
             verdict(scene.subject)

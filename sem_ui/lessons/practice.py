@@ -19,7 +19,7 @@ from sem_ui.charts.points import cloud
 from sem_ui.identify.systems import invented_work
 from sem_ui.identify.verdict import verdict
 from sem_ui.identify.working import working
-from sem_ui.lessons import prose, session
+from sem_ui.lessons import pieces, session
 from sem_ui.lessons.link import Place
 from sem_ui.lessons.session import Progress
 from sem_ui.work import Settings, Work
@@ -28,45 +28,43 @@ from sem_ui.work import Settings, Work
 def identify(place: Place) -> None:
     question, done = system_question(place.number), session.progress(place)
     model, worked = question.model, explain(question.model, question.label)
-    with st.container(key="lesson_step"):
-        words, exhibit = st.columns([3, 7], gap="medium")
-    with words, st.container(key="lesson_words", gap="xsmall"):
+    words, exhibit = pieces.two_columns("lesson_exhibit" if done.committed else "lesson_question")
+    with words:
         _seed(place)
         st.header(f"Is the {question.label} equation identified?", anchor=False)
         if done.committed:
             right = done.guess == list(ANSWERS).index(question.answer)
-            prose.judgement(right, ANSWERS[question.answer], corrected=True)
+            pieces.judgement(right, ANSWERS[question.answer], corrected=True)
             with st.container(key="identify_verdict", gap="xsmall"):
                 verdict(worked)
             session.offer_to_open("identify", lambda: invented_work(model))
         else:
-            prose.paragraph(
+            pieces.paragraph(
                 f"{listed(sorted(map(str, model.structure.endogenous)))} are endogenous, and every x is exogenous. "
                 "Check the order condition, then the rank condition."
             )
             with st.container(key="lesson_choices", gap="xsmall"):
                 for index, text in enumerate(ANSWERS.values()):
                     st.button(text, on_click=_commit, args=(done, index), width="stretch", wrap=True)
-    with exhibit, st.container(key="lesson_exhibit" if done.committed else "lesson_question", gap="xsmall"):
-        prose.equations(model)
+    with exhibit:
+        pieces.equations(model)
         if done.committed:
             working(worked)
 
 
 def estimate(place: Place) -> None:
     question, done = market_question(place.number), session.progress(place)
-    with st.container(key="lesson_step"):
-        words, exhibit = st.columns([3, 7], gap="medium")
-    with words, st.container(key="lesson_words", gap="xsmall"):
+    words, exhibit = pieces.two_columns()
+    with words:
         _seed(place)
         st.header(f"The market for {question.story.good}", anchor=False)
         if done.explained:
-            prose.judgement(None if done.guess is None else True, question.marked(question.answer)[1])
+            pieces.judgement(None if done.guess is None else True, question.marked(question.answer)[1])
             for part in question.worked():
-                prose.paragraph(part)
+                pieces.paragraph(part)
         else:
             _ask(question, place, done)
-    with exhibit, st.container(key="lesson_exhibit", gap="xsmall"):
+    with exhibit:
         _market(question, done.explained)
         with st.container(horizontal=True, vertical_alignment="center"):
             name = f"market_{place.number}.csv"
@@ -86,7 +84,7 @@ def _ask(question: MarketQuestion, place: Place, done: Progress) -> None:
         done.explained = done.guess is not None and question.marked(done.guess)[0]
 
     key = f"practice_answer_{place.number}"
-    prose.paragraph(question.text)
+    pieces.paragraph(question.text)
     with (
         st.form(f"practice_{place.number}", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
@@ -94,7 +92,7 @@ def _ask(question: MarketQuestion, place: Place, done: Progress) -> None:
         st.number_input("Your estimate", -1e6, 1e6, None, 0.01, "%.3f", key=key)
         st.form_submit_button("Check", type="primary", on_click=check)
     if done.guess is not None:
-        prose.judgement(*question.marked(done.guess))
+        pieces.judgement(*question.marked(done.guess))
     st.button("Show the working", type="tertiary", on_click=_give_up, args=(done,))
 
 

@@ -1,11 +1,18 @@
-"""Text on the Lessons page. It is always plain text, in which the glossary's terms explain themselves."""
+"""The pieces that steps and practice questions share. Text passed to them is plain text, never markup."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import sem_engine as sem
 from sem_engine.report import typeset
 from sem_engine.report.escape import markdown
 from sem_ui.glossary import marked
+
+
+def two_columns(exhibit_key: str = "lesson_exhibit") -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Room for the words, and beside it for the exhibit. assets/lessons.css knows them by their keys."""
+    left, right = st.container(key="lesson_step").columns([3, 7], gap="medium")
+    return left.container(key="lesson_words", gap="xsmall"), right.container(key=exhibit_key, gap="xsmall")
 
 
 def paragraph(text: str, lead: str = "") -> None:
