@@ -1,0 +1,1 @@
+"""The parts of the classroom benchmark. The tests of the server use them too."""

@@ -1,0 +1,276 @@
+"""`sem-lab` as a server: where it listens, what it sends, writes and keeps, and how it shares out a class."""
+
+import ast
+import asyncio
+import gzip
+import io
+import json
+import re
+import socket
+import time
+import zipfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import psutil
+import pytest
+import segno
+from websockets.exceptions import InvalidStatus
+
+import sem_engine as sem
+from benchmarks.load.client import Client, PageError
+from benchmarks.load.student import MARKET, Student, expect_estimates, market_data
+from sem_ui import server as sem_server
+from sem_ui.hosting import lifetime, network, room, tuning
+from tests.browser.harness import ROOT
+from tests.hosting.nginx import NGINX, SPOOLS, nginx
+from tests.hosting.watched import watched
+
+ROWS = 60_001  # as a file, twice what Starlette would hold in memory
+
+
+def run(coroutine):
+    """On a thread of its own, since Playwright may have an event loop running on this one."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, coroutine).result()
+
+
+@pytest.fixture(scope="module")
+def log(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "log"
+
+
+@pytest.fixture(scope="module")
+def server(log):
+    hasty = {"FORGET_QUICKLY": "1", "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
+    with watched(log, OPENBLAS_NUM_THREADS="2", **hasty) as running:
+        yield running
+
+
+async def estimate_own_data(client, seed, rows=ROWS):
+    data = market_data(seed, rows)
+    await client.connect()
+    await client.open("build")
+    await client.upload("Upload", f"student{seed}.csv", data.to_csv(index=False).encode())
+    await client.set("text_area", "The model as text", MARKET)
+    await client.open("estimate")
+    expect_estimates(client, sem.estimate(sem.parse_model(MARKET), data, "2sls").params)
+
+
+async def census(client):
+    return json.loads(await client.fetch("/census"))
+
+
+async def census_when(client, condition):
+    deadline = time.monotonic() + 30
+    while not condition(found := await census(client)):
+        assert time.monotonic() < deadline, found
+        await asyncio.sleep(0.2)
+    return found
+
+
+def fake_network(monkeypatch, addresses, down=()):
+    ipv6 = SimpleNamespace(family=socket.AF_INET6, address="fe80::1")
+    entries = {
+        name: [ipv6, SimpleNamespace(family=socket.AF_INET, address=at)] for name, at in addresses.items()
+    }
+    states = {name: SimpleNamespace(isup=name not in down) for name in addresses}
+    monkeypatch.setattr(psutil, "net_if_addrs", lambda: entries)
+    monkeypatch.setattr(psutil, "net_if_stats", lambda: states)
+    monkeypatch.setattr(socket, "socket", None)  # finding the address needs no socket at all
+
+
+@pytest.mark.parametrize(
+    ("real", "others"),
+    [
+        (
+            "wlp3s0",
+            {"lo": "127.0.0.1", "docker0": "172.17.0.1", "virbr0": "192.168.122.1", "tun0": "10.8.0.2"},
+        ),
+        (
+            "en0",
+            {"lo0": "127.0.0.1", "utun4": "100.64.0.3", "bridge100": "192.168.64.1", "en5": "169.254.3.4"},
+        ),
+        ("Wi-Fi", {"vEthernet (WSL)": "172.20.0.1", "VMware Network Adapter VMnet8": "192.168.9.1"}),
+    ],
+    ids=["Linux", "macOS", "Windows"],
+)
+def test_the_real_network_comes_first(monkeypatch, real, others):
+    fake_network(monkeypatch, others | {"unplugged": "10.0.0.9", real: "10.1.2.3"}, down=["unplugged"])
+    found = list(room.addresses(8501))
+    assert found[0] == "http://10.1.2.3:8501"
+    assert set(found[1:]) == {f"http://{at}:8501" for at in others.values() if at != "127.0.0.1"}
+
+
+def test_without_a_network_the_terminal_says_what_to_do(monkeypatch):
+    fake_network(monkeypatch, {"lo": "127.0.0.1"})
+    assert "hotspot" in room.invitation(8501, "utf-8")
+
+
+@pytest.mark.parametrize(("host", "expected"), [("0.0.0.0", "10.1.2.3"), ("127.0.0.1", "localhost")])
+def test_a_link_made_on_loopback_gets_the_rooms_address(monkeypatch, host, expected):
+    fake_network(monkeypatch, {"eth0": "10.1.2.3"})
+    monkeypatch.setattr(room.st, "get_option", {"server.address": host, "server.port": 8502}.get)
+    assert room.for_the_room("http://localhost:8502/build") == f"http://{expected}:8502/build"
+    assert room.for_the_room("https://econ.example/build") == "https://econ.example/build"
+
+
+def test_the_terminal_draws_the_code_of_the_address(monkeypatch):
+    fake_network(monkeypatch, {"eth0": "10.1.2.3"})
+    text = room.invitation(8502, "utf-8")
+    lines = re.findall(r"\x1b\[30;107m(.*)\x1b\[0m", text)
+    drawn = [[int(cell in half) for cell in line] for line in lines for half in ("▀█", "▄█")]
+    assert drawn[:-1] == [list(row) for row in segno.make_qr("http://10.1.2.3:8502").matrix_iter()]
+    assert "Students join at http://10.1.2.3:8502" in text
+    assert room.invitation(8502, "cp1252").isascii()
+
+
+def test_a_busy_port_is_passed_over_or_refused(monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        busy = other.getsockname()[1]
+        monkeypatch.setattr(network, "_PORTS", range(busy, busy + 50))
+        assert busy < network.choose_port(None, network.LOOPBACK) < busy + 50
+        with pytest.raises(sem.SemError, match=f"Port {busy} is in use"):
+            network.choose_port(busy, network.LOOPBACK)
+    with pytest.raises(sem.SemError, match="not a port"):
+        network.choose_port(70_000, network.LOOPBACK)
+
+
+@pytest.mark.parametrize(("share", "host"), [(False, "127.0.0.1"), (True, "0.0.0.0")])
+def test_only_share_listens_beyond_loopback(monkeypatch, share, host):
+    started = []
+    monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, **_: started.extend(arguments))
+    monkeypatch.setattr(network, "_can_bind", lambda *_: True)
+    monkeypatch.setattr(tuning, "warm_up", lambda: None)
+    monkeypatch.setattr(lifetime, "when_ready", [])
+    sem_server.serve(None, share, open_browser=False)
+    assert {f"--server.address={host}", "--server.port=8501"} <= set(started)
+
+
+def test_the_server_listens_on_loopback_and_opens_a_browser_there(server):
+    assert next(server.output) == f"browser http://127.0.0.1:{server.port}\n"
+    run(Client(server.port).fetch("/_stcore/health"))
+    connections = server.process.net_connections()
+    assert [tuple(c.laddr) for c in connections if c.status == "LISTEN"] == [("127.0.0.1", server.port)]
+
+
+def test_a_page_from_elsewhere_is_refused_without_any_lookup(server, log):
+    with pytest.raises(InvalidStatus, match="403"):
+        run(Client(server.port).connect(origin="http://elsewhere.test"))
+    assert log.read_text() == ""
+
+
+def test_an_upload_never_reaches_the_disk_and_is_forgotten(server, log):
+    async def visit():
+        client = Client(server.port)
+        await estimate_own_data(client, 1)
+        assert log.read_text() == ""
+        found = await census_when(client, lambda found: not found["uploads"])
+        assert ROWS in found["rows"]  # the file has gone, and the work has not
+        assert set(found["threads"]) <= {1}
+        await client.set("tab_container", "estimate_tab", "Export")
+        await client.download("Download the report")
+        await client.close()
+        await census_when(client, lambda found: ROWS not in found["rows"])
+
+    run(visit())
+    assert log.read_text() == ""
+
+
+def test_a_download_outlasts_the_clicks_of_others(server):
+    async def visit():
+        client, other = Client(server.port), Client(server.port)
+        await asyncio.gather(client.connect(), other.connect())
+        await client.open("estimate")
+        await client.set("tab_container", "estimate_tab", "Export")
+        path = await client.prepare_download("Download the report")
+        for _ in range(3):
+            await other.open("")
+        assert b"Klein" in await client.fetch(path)
+        await asyncio.gather(client.close(), other.close())
+
+    run(visit())
+
+
+def test_plotly_is_sent_compressed(server):
+    client, path = Client(server.port), "/sem-lab/plotly.min.js"
+    packed = run(client.fetch(path, headers={"Accept-Encoding": "gzip"}))
+    assert gzip.decompress(packed) == run(client.fetch(path))
+
+
+def test_every_cache_is_bounded():
+    """A cache has a size, or else belongs to a function without arguments."""
+    caches = {}
+    for path in (
+        path for folder in ("sem_engine", "sem_ui", "pages") for path in (ROOT / folder).rglob("*.py")
+    ):
+        source = path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(source)) if re.search(r"cache(?!d_)", source) else ():
+            for mark in map(ast.unparse, getattr(node, "decorator_list", [])):
+                if "cache" in mark and "cached_property" not in mark:
+                    sized = re.search(r"(maxsize=|max_entries=|lru_cache\()\d", mark)
+                    caches[f"{path.name}: {node.name}"] = sized or not ast.unparse(node.args)
+    assert len(caches) > 5
+    assert [name for name, bounded in caches.items() if not bounded] == []
+
+
+def test_others_are_served_while_a_long_simulation_runs(server):
+    async def visit():
+        hog, other = Client(server.port), Client(server.port)
+        await hog.connect()
+        await hog.open("monte_carlo")
+        await hog.set("slider", "Sample size", ["2,000"])
+        long_run = asyncio.create_task(hog.set("slider", "Replications", ["20,000"]))
+        await other.connect()
+        await other.open("monte_carlo")
+        await other.set("number_input", "Seed", 7)
+        assert other.all("plotly_chart")
+        assert not long_run.done()
+        long_run.cancel()
+        await asyncio.gather(hog.close(), other.close())
+
+    run(visit())
+
+
+def test_the_benchmark_still_fits_the_pages_and_notices_wrong_answers(server):
+    async def visit():
+        student = Student(3, server.port, pause=(0, 0), until=time.monotonic() + 300)
+        await student.client.connect()
+        for task in student.tasks:
+            await task()
+        await student.client.open("build")
+        with pytest.raises(PageError, match="not on the page"):
+            expect_estimates(
+                student.client, sem.estimate(sem.parse_model(MARKET), market_data(77, 50), "ols").params
+            )
+        with pytest.raises(PageError):
+            await student.client.set("text_area", "The model as text", "y ~ (")
+        await student.client.close()
+        return student.actions
+
+    assert len(run(visit())) > 20
+
+
+def test_nginx_spreads_one_address_over_processes_and_keeps_each_student_on_one(need, server, tmp_path):
+    need(NGINX, "nginx")
+
+    async def visit(port):
+        seats = {}
+        for client in (Client(port) for _ in range(60)):  # all from 127.0.0.1, as if behind NAT
+            (process,) = {(await census(client))["process"] for _ in range(3)}
+            seats[client] = process
+        assert len(Counter(seats.values())) == 2
+        assert min(Counter(seats.values()).values()) >= 10
+        for seed, client in enumerate({process: client for client, process in seats.items()}.values()):
+            await estimate_own_data(client, seed, rows=5000)
+            await client.set("tab_container", "estimate_tab", "Export")
+            bundle = zipfile.ZipFile(io.BytesIO(await client.download("Download script and data")))
+            (data,) = (bundle.read(name) for name in bundle.namelist() if name.endswith(".csv"))
+            assert sem.read_table(data).frame["price"].tolist() == market_data(seed, 5000)["price"].tolist()
+            await client.close()
+
+    with watched(tmp_path / "log") as second, nginx(tmp_path, [server.port, second.port]) as port:
+        untouched = [(tmp_path / name).stat().st_mtime_ns for name in SPOOLS]
+        run(visit(port))
+        assert [(tmp_path / name).stat().st_mtime_ns for name in SPOOLS] == untouched
