@@ -11,6 +11,7 @@ from sem_ui.work import Work, from_example
 
 Result = TypeVar("Result")
 _UNDO_STEPS = 30
+_LARGE = 20_000  # cells
 _REMEMBERED = 24
 
 
@@ -22,10 +23,11 @@ def current() -> Work:
 
 
 def adopt(work: Work) -> None:
-    """Make `work` current. Undo reaches back through this data set and the one before it."""
+    """Make `work` current. Undo keeps at most two large data sets in memory."""
     history = [*st.session_state.get("history", []), current()][-_UNDO_STEPS:]
-    tables = list(dict.fromkeys(old.table for old in (work, *reversed(history))))[:2]
-    st.session_state["history"] = [old for old in history if old.table in tables]
+    tables = dict.fromkeys(old.table for old in (work, *reversed(history)))
+    surplus = [table for table in tables if table.frame.size > _LARGE][2:]
+    st.session_state["history"] = [old for old in history if old.table not in surplus]
     _set(work)
 
 
@@ -66,5 +68,5 @@ def fit(method: str) -> sem.Fit:
 
 
 def _set(work: Work) -> None:
+    st.session_state["memory"] = {}  # first, since a new click can cut this run short
     st.session_state["work"] = work
-    st.session_state["memory"] = {}

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -11,6 +10,8 @@ import sem_engine as sem
 from sem_engine.identification.verdicts import Verdict
 from sem_engine.report.escape import markdown
 from sem_engine.report.html_table import html_table
+from sem_ui.binding import attempt, bound, notice, tell  # noqa: F401
+from sem_ui.glossary import marked
 
 _BADGES = {
     "under": ":red-badge[:material/close: Not identified]",
@@ -33,7 +34,7 @@ def table(
 
 
 def say(text: str) -> None:
-    st.markdown(markdown(text))
+    st.markdown(marked(text), unsafe_allow_html=True)
 
 
 def notes(sentences: Iterable[str]) -> None:
@@ -44,9 +45,9 @@ def notes(sentences: Iterable[str]) -> None:
             body = sentence.removeprefix("Warning: ")
             st.warning(markdown(body[0].upper() + body[1:]), icon=":material/warning:")
         else:
-            quiet.append(markdown(sentence))
+            quiet.append(marked(sentence))
     if quiet:
-        st.caption("  \n".join(quiet))
+        st.caption("  \n".join(quiet), unsafe_allow_html=True)
 
 
 def badge(verdict: Verdict) -> str:
@@ -61,26 +62,3 @@ def explained(show: Callable[[str], object] = st.error) -> Iterator[None]:
         yield
     except sem.SemError as error:
         show(markdown(str(error)))
-
-
-def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value` and calls `apply` with what the user picks.
-
-    The work is the only source of truth: the widget is reset to it on every run. If `apply` raises a
-    `SemError`, the change is refused and `notice` shows why.
-    """
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: attempt(lambda: apply(st.session_state[key]))}
-
-
-def attempt(action: Callable[[], object]) -> None:
-    """Run a callback, keeping any `SemError` for `notice` to show."""
-    try:
-        action()
-    except sem.SemError as error:
-        st.session_state["notice"] = str(error)
-
-
-def notice() -> None:
-    if message := st.session_state.pop("notice", None):
-        st.toast(markdown(message), icon=":material/info:", duration="long")

@@ -10,7 +10,7 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.model.terms import ONE, Binary, Call, Column, Expr, Lag, Number, Term
 from sem_ui import state
-from sem_ui.widgets import bound
+from sem_ui.widgets import bound, tell
 
 _MOST_CARDS = 6
 _MOST_WITH_VARIANTS = 80  # columns; beyond this, lags and logs come from the term maker alone
@@ -108,10 +108,8 @@ def set_model(model: sem.Model) -> None:
     """Apply a change from a dropdown, and say if a declaration had to go with it."""
     old = state.current().model
     state.change(model=model)
-    if (model.equations != old.equations and model.labels == old.labels) or len(model.labels) < len(
-        old.labels
-    ):
-        lost = [f"the restriction {item}" for item in old.restrictions if item not in model.restrictions]
+    lost = [f"the restriction {item}" for item in old.restrictions if item not in model.restrictions]
+    if model.equations != old.equations or model.identities != old.identities:
         lost += [f"endogenous: {term}" for term in old.endogenous if term not in model.endogenous]
-        if lost:
-            st.session_state["notice"] = f"That also removed {listed(lost, most=3)}. Undo brings it back."
+    if lost:
+        tell(f"That also removed {listed(lost, most=3)}. Undo brings it back.")

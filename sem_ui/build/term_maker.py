@@ -20,7 +20,7 @@ def term_maker(key: str, uses: dict[str, Use], weighted: bool = False) -> None:
     menu = st.popover("Term", icon=":material/function:", key=f"{key}_maker", on_change="rerun")
     if not menu.open:
         return
-    with menu:
+    with menu, st.container(width=480):
         names = column_names()
         first, operation, second = st.columns(3)
         expr: Expr = Column(first.selectbox("Column", names, key=f"{key}_first"))

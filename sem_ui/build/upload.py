@@ -16,7 +16,7 @@ from sem_engine.report.escape import markdown
 from sem_ui import state
 from sem_ui.build.template import draft_for
 from sem_ui.sharing.saved import is_saved_work, load_work
-from sem_ui.widgets import attempt, bound
+from sem_ui.widgets import attempt, bound, tell
 from sem_ui.work import Settings, Work
 
 _READING_OPTIONS: dict[str, tuple[str, Mapping[str, Any]]] = {
@@ -160,6 +160,4 @@ def _adopt(table: sem.Table, name: str) -> None:
     state.adopt(Work(cast.model(), table, name, settings=replace(old.settings, methods=Settings().methods)))
     st.session_state["build_tab"] = "Template"
     if own:
-        st.session_state["notice"] = (
-            "Your model did not fit these columns, so a new one was started. Undo brings it back."
-        )
+        tell("Your model did not fit these columns, so a new one was started. Undo brings it back.")

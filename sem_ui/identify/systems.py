@@ -10,10 +10,10 @@ from sem_engine.errors import listed
 from sem_engine.identification.example_world import example_world
 from sem_engine.simulation.draws import Sampler
 from sem_ui import state
+from sem_ui.widgets import tell
 from sem_ui.work import Work
 
 ROWS, SEED = 200, 0
-_UNDO_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,7 @@ def open_system(model: sem.Model) -> None:
     before = state.current()
     if not is_invented(before):
         st.session_state["identify_set_aside"] = before
-    # `adopt` remembers two data sets, to bound memory. These are small, and each click brings a new one.
-    history = [*st.session_state.get("history", []), before][-_UNDO_STEPS:]
     state.adopt(invented_work(model))
-    st.session_state["history"] = history
 
 
 def change_model(model: sem.Model) -> None:
@@ -69,8 +66,3 @@ def change_model(model: sem.Model) -> None:
         )
     else:
         state.change(model=model)
-
-
-def tell(message: str) -> None:
-    """Keep a message for `widgets.notice` to show after this callback."""
-    st.session_state["notice"] = message

@@ -1,7 +1,6 @@
 """Where a system comes from: the textbook list, typed text, or additions to the grid."""
 
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 
@@ -36,7 +35,7 @@ def toolbar(model: sem.Model) -> None:
             label_visibility="collapsed",
             icon=":material/menu_book:",
             width=420,
-            **_bound_once("identify_system", shown, _open_textbook),
+            **bound("identify_system", shown, _open_textbook),
         )
         for label, content in ("Type a system", _text), ("Variables", _variables), ("Equations", _equations):
             panel = st.popover(label, key=_panel(label), on_change="rerun")
@@ -52,20 +51,6 @@ def toolbar(model: sem.Model) -> None:
                 on_click=state.adopt,
                 args=(earlier,),
             )
-
-
-def _bound_once(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """Like `bound`, but a widget that has been reset is replaced, and its late reports are ignored.
-
-    A quick second click in the grid sends the old value again, which would be taken for a new choice.
-    """
-    counter = f"{name}_resets"
-    resets = st.session_state.setdefault(counter, 0)
-    if st.session_state.get(f"{name}_{resets}", value) != value:
-        resets = st.session_state[counter] = resets + 1
-    return bound(
-        f"{name}_{resets}", value, lambda new: apply(new) if st.session_state[counter] == resets else None
-    )
 
 
 def _panel(label: str) -> str:
@@ -132,7 +117,7 @@ def _variables(model: sem.Model) -> None:
         list(options),
         format_func=lambda text: options[text].title,
         width=320,
-        **_bound_once(
+        **bound(
             "identify_endogenous",
             declared,
             lambda texts: _declare([options[text] for text in texts]),
@@ -167,7 +152,7 @@ def _equations(model: sem.Model) -> None:
         index=None,
         format_func=lines.__getitem__,
         width=320,
-        **_bound_once("identify_remove", None, _remove),
+        **bound("identify_remove", None, _remove),
     )
 
 

@@ -112,7 +112,7 @@ def _open(key: str) -> None:
     if upload := st.session_state.get(key):
         state.adopt(load_work(upload.getvalue()))
         st.session_state["share_menu"] = False
-        st.session_state["notice"] = f"Opened {state.current().name}."
+        widgets.tell(f"Opened {state.current().name}.")
 
 
 def _choice(label: str, options: list[str], name: str, shown: Callable[[str], str] = str) -> str:

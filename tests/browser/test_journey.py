@@ -106,3 +106,17 @@ def test_column_names_stay_plain_text_on_every_page(page, url):
                 main.locator('a[href="y"], a[href*="a.org"], b:text-is("x"), em:text-is("i")')
             ).to_have_count(0)
             assert "😄" not in main.inner_text()
+
+
+def test_two_quick_clicks_both_count(page, url):
+    """The second click reaches the server with the text that the first has just made out of date."""
+    page.goto(f"{url}/build")
+    settle(page)
+    page.evaluate("""async () => {
+        for (const box of [...document.querySelectorAll('[class*="_constant"] input')].slice(1)) {
+            box.click();
+            await new Promise(resolve => setTimeout(resolve, 15));
+        }
+    }""")
+    settle(page)
+    expect(page.get_by_role("textbox", name="The model as text")).to_have_value(re.compile("(- 1\\n.*){2}"))

@@ -1,5 +1,7 @@
 """Open a page in Streamlit's AppTest."""
 
+import re
+
 from streamlit.testing.v1 import AppTest
 
 from sem_ui import paths
@@ -16,8 +18,15 @@ def open_page(name, work=None, **session):
 
 
 def text_of(app):
-    """All the prose and HTML on the page, without Markdown's backslashes."""
+    """All the prose and HTML on the page, without Markdown's backslashes or the glossary's marks."""
     kinds = ("markdown", "caption", "error", "warning", "info", "success", "latex")
     parts = [element.value for kind in kinds for element in app.get(kind)]
     parts += [element.proto.body for element in app.get("html")]
-    return "\n".join(parts).replace("\\", "").replace("\u2060", "")
+    text = re.sub(r'<span class="sem-term"[^>]*>(.*?)</span>', r"\1", "\n".join(parts))
+    return text.replace("\\", "").replace("\u2060", "")
+
+
+def widget(app, name):
+    """The widget that `binding.bound` currently keeps under this name."""
+    key = app.session_state["bindings"][name].key
+    return next(element for element in app.main if getattr(element, "key", None) == key)

@@ -3,15 +3,16 @@ from dataclasses import replace
 import pytest
 
 import sem_engine as sem
+from sem_ui.sharing.saved import save_work
 from sem_ui.work import Work, from_example
 from tests.engine.cases import KLEIN, KMENTA, ROOT, data
-from tests.pages.app import open_page, text_of
+from tests.pages.app import open_page, text_of, widget
 
 
 def model_of(app):
     assert not app.exception, app.exception
     model = app.session_state["work"].model
-    assert app.text_area(key="model_text").value == str(model)
+    assert widget(app, "model_text").value == str(model)
     return str(model)
 
 
@@ -27,7 +28,7 @@ def press(app, label, tab="Equations"):
 
 
 def labelled(widgets, label):
-    return next(widget for widget in widgets if widget.label == label)
+    return next(found for found in widgets if found.label == label)
 
 
 def upload(app, content, name="mine.csv"):
@@ -38,31 +39,31 @@ def upload(app, content, name="mine.csv"):
 
 def test_dropdowns_and_text_follow_each_other():
     app = open_page("build", from_example("kmenta"))
-    app.multiselect(key="equation0_regressors").select("lag(income)").run()
+    widget(app, "equation0_regressors").select("lag(income)").run()
     assert model_of(app).startswith("demand: quantity ~ price + income + lag(income)\n")
-    app.text_area(key="model_text").set_value("buyers: log(quantity) ~ log(price) - 1").run()
-    assert app.selectbox(key="equation0_left").value == "log(quantity)"
-    assert app.multiselect(key="equation0_regressors").value == ["log(price)"]
-    assert app.checkbox(key="equation0_constant").value is False
+    widget(app, "model_text").set_value("buyers: log(quantity) ~ log(price) - 1").run()
+    assert widget(app, "equation0_left").value == "log(quantity)"
+    assert widget(app, "equation0_regressors").value == ["log(price)"]
+    assert widget(app, "equation0_constant").value is False
 
 
 def test_verdicts_follow_every_change_and_undo_goes_back():
     app = open_page("build", from_example("kmenta"))
     assert "Not identified" not in text_of(app)
-    app.multiselect(key="equation0_regressors").unselect("income").run()
+    widget(app, "equation0_regressors").unselect("income").run()
     assert "lacks 1 instrument" in text_of(app)
     assert model_of(press(app, "Undo")) == KMENTA
 
 
 def test_a_model_with_an_identity_from_dropdowns_alone():
     app = open_page("build", replace(from_example("klein"), model=sem.parse_model("A ~ 1")))
-    app.selectbox(key="add_an_equation_for").select("C").run()
+    widget(app, "add_an_equation_for").select("C").run()
     app.button(key="equation0_remove").click().run()
-    app.multiselect(key="equation0_regressors").select("X").select("lag(C)").run()
-    app.text_input(key="equation0_label").set_value("consumption").run()
-    app.selectbox(key="time").select("year").run()
-    on_tab(app, "Identities").run().selectbox(key="add_an_identity_for").select("X")
-    on_tab(app, "Identities").run().multiselect(key="identity0_Added").select("C").select("I").select("G")
+    widget(app, "equation0_regressors").select("X").select("lag(C)").run()
+    widget(app, "equation0_label").set_value("consumption").run()
+    widget(app, "time").select("year").run()
+    widget(on_tab(app, "Identities").run(), "add_an_identity_for").select("X")
+    widget(on_tab(app, "Identities").run(), "identity0_Added").select("C").select("I").select("G")
     assert (
         model_of(on_tab(app, "Identities").run()) == "consumption: C ~ X + lag(C)\nX = C + I + G\ntime: year"
     )
@@ -70,27 +71,27 @@ def test_a_model_with_an_identity_from_dropdowns_alone():
 
 def test_bad_text_is_kept_and_the_model_stays():
     app = open_page("build")
-    app.text_area(key="model_text").set_value("C ~ P +").run()
+    widget(app, "model_text").set_value("C ~ P +").run()
     assert "Line 1" in app.error[0].value
-    assert app.text_area(key="model_text").value == "C ~ P +"
-    app.checkbox(key="equation0_constant").uncheck().run()
+    assert widget(app, "model_text").value == "C ~ P +"
+    widget(app, "equation0_constant").uncheck().run()
     assert model_of(app) == KLEIN.replace("Wg)", "Wg) - 1")
     assert app.code[0].value == "C ~ P +"
 
 
 def test_a_change_that_makes_no_sense_is_refused():
     app = open_page("build", from_example("kmenta"))
-    app.multiselect(key="instruments").select("price").run()
+    widget(app, "instruments").select("price").run()
     assert "cannot also be an instrument" in app.session_state["notice"]
     assert model_of(app) == KMENTA
-    assert app.multiselect(key="instruments").value == []
+    assert widget(app, "instruments").value == []
 
 
 def test_restrictions_from_dropdowns():
     app = open_page("build", from_example("kmenta"), build_tab="Restrictions")
     labelled(app.selectbox, "Second coefficient").select("supply[farm_price]")
     press(on_tab(app, "Restrictions").run(), "Add restriction", "Restrictions")
-    app.multiselect(key="uncorrelated").select("demand and supply")
+    widget(app, "uncorrelated").select("demand and supply")
     assert model_of(on_tab(app, "Restrictions").run()).endswith(
         "restrict: demand[price] = supply[farm_price]\nuncorrelated: demand, supply"
     )
@@ -99,7 +100,7 @@ def test_restrictions_from_dropdowns():
 def test_an_upload_starts_from_the_template_that_its_columns_suggest():
     app = upload(open_page("build"), (ROOT / "datasets/kmenta.csv").read_bytes())
     assert model_of(app) == KMENTA
-    assert app.selectbox(key="template").value == "Supply and demand"
+    assert widget(app, "template").value == "Supply and demand"
 
 
 def test_a_corrected_file_keeps_the_model():
@@ -120,6 +121,11 @@ def test_an_ambiguous_file_is_settled_by_a_click():
     assert "01/02/2024" in text_of(app)
     press(app, next(button.label for button in app.button if button.label.lower().startswith("day")))
     assert list(app.session_state["work"].table.frame.date)[1].startswith("2024-03")
+
+
+def test_saved_work_opens_through_the_same_uploader():
+    app = upload(open_page("build"), save_work(from_example("kmenta")), "food.semlab")
+    assert model_of(app) == KMENTA
 
 
 def test_filters_and_long_data():

@@ -5,7 +5,7 @@ import pytest
 import sem_engine as sem
 from sem_ui.work import Settings, Work, from_example
 from tests.engine.cases import MARKET, market
-from tests.pages.app import open_page, text_of
+from tests.pages.app import open_page, text_of, widget
 
 VIEWS = [
     {"estimate_tab": "Estimates"},
@@ -71,9 +71,9 @@ def test_the_reason_stands_where_the_numbers_would():
 
 def test_options_change_the_table():
     app = open_page("estimate", from_example("kmenta"))
-    app.toggle(key="small_sample").set_value(True).run()
+    widget(app, "small_sample").set_value(True).run()
     assert "(0.09648)" in text_of(app)
-    app.pills(key="methods").set_value(["2sls", "gmm"]).run()
+    widget(app, "methods").set_value(["2sls", "gmm"]).run()
     assert "−0.2446" in text_of(app)
     assert "FIML" not in text_of(app)
 
