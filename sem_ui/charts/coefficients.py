@@ -48,7 +48,7 @@ def coefficient_figure(
         top = 1 - row * (panel + _GAP) / inner
         across = [0, 1] if len(terms) == 1 else [[0, 0.47], [0.53, 1]][column]
         layout[f"xaxis{suffix}"] = axis(
-            domain=across, anchor=y, zeroline=True, zerolinecolor=NEUTRAL, nticks=5
+            domain=across, anchor=y, zeroline=True, zerolinecolor=NEUTRAL, nticks=4
         )
         layout[f"yaxis{suffix}"] = axis(
             domain=[max(top - panel / inner, 0), top],
