@@ -54,6 +54,8 @@ def read_cells(name: str, column: pd.Series) -> Cells:
 def row_name(index: pd.Index, position: int) -> str:
     """Data rows count from 1, and keep their numbers when others are filtered out."""
     label = index[position]
+    if isinstance(label, tuple):
+        return " ".join(map(str, label))
     return f"row {label + 1}" if index.dtype.kind in "iu" and index.name is None else str(label)
 
 

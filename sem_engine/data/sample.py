@@ -65,7 +65,10 @@ def build_sample(model: Model, data: Data) -> Sample:
     exogenous = len(model.structure.exogenous)
     if isinstance(data, MomentMatrix):
         return Sample(model, factor(triangular_factor(data.root(model)[None]), data.nobs, exogenous))
-    columns = Columns(model, as_frame(data))
+    frame = as_frame(data)
+    if model.time is not None and model.time in frame.index.names and model.time not in frame:
+        frame = frame.reset_index(model.time)
+    columns = Columns(model, frame)
     values, kept = _evaluated(model, columns)
     remarks: list[str] = []
     if categorical_terms(model, columns) and kept.any():

@@ -90,7 +90,7 @@ def check_system(problem: Problem, method: Method) -> None:
     closing = "Single-equation methods still run."
     if exact := [label for label, fits in zip(labels, fits_exactly(problem)[0], strict=True) if fits]:
         raise EstimationError(
-            f"{opening}: {listed(exact)} fits exactly and has no error. If it is an identity, "
+            f"{opening}: the equation {exact[0]} fits exactly and has no error. If it is an identity, "
             f"write it with = in place of ~; otherwise drop it. {closing}"
         )
     if len(labels) >= nobs:

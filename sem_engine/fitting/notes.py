@@ -55,6 +55,11 @@ def method_notes(fit: Fit) -> Iterator[str]:
         yield "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them."
     if method.system and not method.instrumented and design.endogenous.any():
         yield f"Warning: {method.title} treats every regressor as exogenous, so like OLS it is inconsistent here."
+    if method.instrumented and fit.model.instruments and not design.endogenous.any():
+        yield (
+            "Warning: no regressor is endogenous, so nothing is instrumented. "
+            "List the regressors that need instruments on an endogenous: line."
+        )
     if weak := weak_instruments(fit):
         yield (
             f"{WEAK} in {listed(f'{label} ({figure})' for label, figure in weak.items())}. With F below "

@@ -35,13 +35,15 @@ def first_stage_f(problem: Problem, regressor: int, name: str, robust: bool = Fa
         "",
         "",
     )
+    if not part.excluded:
+        return hypothesis.declined("The equation leaves out no instrument."), 0.0
     effects = part.explained[0, :, regressor]
     explained, left = float(effects @ effects), float((part.unexplained[0, :, regressor] ** 2).sum())
     partial_r2 = explained / (explained + left)
     if part.spare_rows < 1 or left <= 1e-20 * explained:
         return hypothesis.declined(f"The instruments explain {name} exactly."), partial_r2
     wald = _robust_wald(problem, regressor) / problem.nobs if robust else explained / left
-    test = hypothesis.tested(wald * part.spare_rows / max(part.excluded, 1), part.excluded, part.spare_rows)
+    test = hypothesis.tested(wald * part.spare_rows / part.excluded, part.excluded, part.spare_rows)
     if test.statistic is None:
         return test, partial_r2
     share = f"The excluded instruments explain {partial_r2:.1%} of what is left of {name} (partial R²)."

@@ -134,7 +134,9 @@ def spell(expr: Expr, context: int = _SUM) -> str:
         case Number(value):
             text = spell_number(value)
         case Column(name, 0, level):
-            text = quote(name) + ("" if level is None else f"[{quote(level)}]")
+            text = quote(name)
+            if level is not None:
+                text += f"[{level if level.isascii() and level.isdecimal() else quote(level)}]"
         case Column(name, lag, level):
             text = spell(Lag(Column(name, 0, level), lag))
         case Coefficient(equation, term):

@@ -1,5 +1,7 @@
 """Inputs on which users of other packages were misled."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +57,10 @@ def test_jointly_weak_instruments_are_flagged_despite_huge_first_stages():
 def test_an_endogenous_instrument_is_refused(instrument):
     with pytest.raises(sem.ModelError, match=r"price.* is endogenous, so it cannot also be an instrument"):
         sem.parse_model(f"{KMENTA}\ninstruments: {instrument}")
+
+
+def test_instruments_with_nothing_to_instrument_are_pointed_out():
+    assert "no regressor is endogenous" in said(sem.estimate("q ~ p + m\ninstruments: r", market()))
 
 
 def test_perfect_first_stage():
@@ -150,7 +156,7 @@ def test_lags_respect_gaps_and_any_row_order():
     gap = sem.estimate(KLEIN, frame[frame.year != 1930])
     assert gap.nobs == 19
     assert "1920 and 1931" in said(gap)
-    for shuffled in (frame.sample(frac=1, random_state=0), frame[::-1]):
+    for shuffled in (frame.sample(frac=1, random_state=0), frame[::-1], frame[::-1].set_index("year")):
         close(sem.compare(KLEIN, shuffled).params, sem.compare(KLEIN, frame).params)
 
 
@@ -279,6 +285,11 @@ def test_a_likelihood_without_a_maximum_is_reported():
     fit = sem.estimate(MARKET, market(), "isur")
     assert not fit.converged
     assert "Σ is turning singular" in said(fit)
+
+
+def test_fits_can_be_sent_to_another_process():
+    fits = sem.compare(KLEIN, data("klein"))
+    assert str(pickle.loads(pickle.dumps(fits))) == str(fits)
 
 
 def test_a_fit_does_not_follow_later_edits_of_the_data():
