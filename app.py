@@ -5,11 +5,13 @@ be skipped on a deep link to a freshly started server.
 """
 
 import streamlit as st
+from starlette.middleware import Middleware
 
+from sem_ui.hosting.front_end import FrontEnd
 from sem_ui.hosting.lifetime import lifespan
 from sem_ui.hosting.privacy import forbid_lookups
 from sem_ui.paths import SHELL
 from sem_ui.routes import ROUTES
 
 forbid_lookups()
-app = st.App(SHELL, routes=ROUTES, lifespan=lifespan)
+app = st.App(SHELL, routes=ROUTES, middleware=[Middleware(FrontEnd)], lifespan=lifespan)

@@ -193,10 +193,12 @@ def test_a_download_outlasts_the_clicks_of_others(server):
     run(visit())
 
 
-def test_plotly_is_sent_compressed(server):
-    client, path = Client(server.port), "/sem-lab/plotly.min.js"
-    packed = run(client.fetch(path, headers={"Accept-Encoding": "gzip"}))
-    assert gzip.decompress(packed) == run(client.fetch(path))
+def test_scripts_are_sent_compressed_and_unchanged(server):
+    client = Client(server.port)
+    streamlits = re.search(r"/static/js/index[^\"]+", run(client.fetch("/")).decode())[0]
+    for path in ("/sem-lab/plotly.min.js", streamlits):
+        packed = run(client.fetch(path, headers={"Accept-Encoding": "gzip"}))
+        assert gzip.decompress(packed) == run(client.fetch(path))
 
 
 def test_every_cache_is_bounded():

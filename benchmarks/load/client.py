@@ -1,8 +1,9 @@
 """A browser's side of Streamlit's protocol: protobuf over a websocket, and HTTP for files. Loopback only."""
 
 import asyncio
-import http.client
 import re
+from contextlib import closing
+from http.client import HTTPConnection
 from http.cookies import SimpleCookie
 from typing import Any
 
@@ -69,16 +70,18 @@ class Client:
         index = (await self.fetch("/")).decode()
         paths = iter([*re.findall(r'"\.(/static/[^"]+)"', index), "/sem-lab/plotly.min.js"])
 
-        async def lane() -> None:
-            for path in paths:
-                await self.fetch(path, headers={"Accept-Encoding": "gzip"})
+        def lane() -> None:
+            with self._connection() as connection:
+                for path in paths:
+                    self._request(connection, path, None, {"Accept-Encoding": "gzip"})
 
-        await asyncio.gather(*(lane() for _ in range(_LANES)))
+        await asyncio.gather(*(asyncio.to_thread(lane) for _ in range(_LANES)))
 
     async def fetch(
         self, path: str, body: bytes | None = None, headers: dict[str, str] | None = None
     ) -> bytes:
-        return await asyncio.to_thread(self._request, path, body, headers or {})
+        with self._connection() as connection:
+            return await asyncio.to_thread(self._request, connection, path, body, headers or {})
 
     async def open(self, page: str) -> None:
         """`page` is its path, such as "estimate"; the Market's is empty."""
@@ -138,18 +141,19 @@ class Client:
     def _cookie(self) -> str:
         return "; ".join(f"{name}={value}" for name, value in self.cookies.items())
 
-    def _request(self, path: str, body: bytes | None, headers: dict[str, str]) -> bytes:
-        connection = http.client.HTTPConnection(_HOST, self.port, timeout=_PATIENCE)
-        try:
-            connection.request("PUT" if body else "GET", path, body, {"Cookie": self._cookie()} | headers)
-            response = connection.getresponse()
-            for cookie in response.headers.get_all("Set-Cookie", []):
-                self.cookies |= {name: morsel.value for name, morsel in SimpleCookie(cookie).items()}
-            if response.status >= 300:
-                raise PageError(f"{path} answered {response.status}.")
-            return response.read()
-        finally:
-            connection.close()
+    def _connection(self) -> "closing[HTTPConnection]":
+        return closing(HTTPConnection(_HOST, self.port, timeout=_PATIENCE))
+
+    def _request(
+        self, connection: HTTPConnection, path: str, body: bytes | None, headers: dict[str, str]
+    ) -> bytes:
+        connection.request("PUT" if body else "GET", path, body, {"Cookie": self._cookie()} | headers)
+        response = connection.getresponse()
+        for cookie in response.headers.get_all("Set-Cookie", []):
+            self.cookies |= {name: morsel.value for name, morsel in SimpleCookie(cookie).items()}
+        if response.status >= 300:
+            raise PageError(f"{path} answered {response.status}.")
+        return response.read()
 
     async def _rerun(self, changed: WidgetState | None = None, name: str = "") -> None:
         message = BackMsg()
