@@ -8,6 +8,7 @@ import streamlit as st
 from sem_engine.identification.explanation import Explanation
 from sem_engine.report.escape import markdown
 from sem_ui import stage, widgets
+from sem_ui.binding import bound
 from sem_ui.glossary import marked
 from sem_ui.identify.verdict import verdict
 from sem_ui.identify.working import tableau_html
@@ -43,7 +44,7 @@ def _steps(lesson: Lesson, place: Place) -> None:
             range(1, len(lesson.steps) + 1),
             required=True,
             label_visibility="collapsed",
-            **widgets.bound("lesson_number", place.number, lambda n: session.go(Place(place.key, n))),
+            **bound("lesson_number", place.number, lambda n: session.go(Place(place.key, n))),
         )
         st.button("Start again", type="tertiary", on_click=session.restart, args=(place.key,))
 
@@ -113,8 +114,7 @@ def _stage(settings: stage.Settings, step: Step, place: Place, committed: bool) 
         plain = settings.scenario == "none"  # any other would draw its IV line
         settings = replace(settings, curves="hidden") if plain else replace(settings, view="iv", step=1)
     sliders = [setting] if committed and RANGES[setting].label else []
-    with st.container(key="lesson_stage" if committed else "lesson_stage_locked"):
-        stage.embed(settings, key=f"stage_{place.key}_{place.number}", sliders=sliders)
+    stage.embed(settings, key=f"stage_{place.key}_{place.number}", sliders=sliders, locked=not committed)
     if committed:
         st.caption(f"The lesson quotes seed {settings.seed}. Redraw gives another sample of the same market.")
 
@@ -130,7 +130,5 @@ def _control(step: Step, place: Place, done: Progress) -> None:
         required=True,
         format_func=lambda position: markdown(control.names[position]),
         disabled=not done.committed,
-        **widgets.bound(
-            f"control_{place.key}_{place.number}", done.position, partial(setattr, done, "position")
-        ),
+        **bound(f"control_{place.key}_{place.number}", done.position, partial(setattr, done, "position")),
     )

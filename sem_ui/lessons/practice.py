@@ -13,6 +13,7 @@ from sem_engine.practice.markets import MarketQuestion, market_question
 from sem_engine.practice.systems import ANSWERS, system_question
 from sem_engine.report.numbers import number
 from sem_ui import widgets
+from sem_ui.binding import bound
 from sem_ui.charts.frame import axis, figure
 from sem_ui.charts.market import market_figure
 from sem_ui.charts.points import cloud
@@ -123,7 +124,7 @@ def _seed(place: Place) -> None:
         session.go(place if seed is None else Place(place.key, seed))
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        st.number_input("Seed", 0, MOST_SEED, **widgets.bound("practice_seed", place.number, go))
+        st.number_input("Seed", 0, MOST_SEED, **bound("practice_seed", place.number, go))
         st.button(
             "New question", icon=":material/casino:", on_click=lambda: go(secrets.randbelow(MOST_SEED + 1))
         )

@@ -49,16 +49,18 @@ def full_page() -> Settings | None:
     return settings
 
 
-def embed(settings: Settings, *, key: str, sliders: Sequence[str] | None = None) -> None:
+def embed(
+    settings: Settings, *, key: str, sliders: Sequence[str] | None = None, locked: bool = False
+) -> None:
     """Mount one scenario and view, compactly and without touching the URL.
 
     `sliders` names the settings that the reader can drag; the default is the scenario's four. What the
-    reader does stays in the browser, until `settings` changes.
+    reader does stays in the browser, until `settings` changes. `locked` shows the chart alone.
     """
     for name in sliders or ():
         if name not in RANGES or not RANGES[name].label:
             raise ValueError(f"The stage has no slider named {name!r}.")
-    _mount(key, settings, compact=True, sliders=None if sliders is None else list(sliders))
+    _mount(key, settings, compact=True, sliders=None if sliders is None else list(sliders), locked=locked)
 
 
 def _mount(key: str, settings: Settings, **options: Any) -> object:

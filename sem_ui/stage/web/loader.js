@@ -14,13 +14,15 @@ function loadPlotly() {
 }
 
 export default async function (component) {
+  const { parentElement } = component;
+  parentElement.latestCall = component;
   const loading = Promise.all([import(served("stage/main.js")), loadPlotly()]);
   const [main, plotly] = await loading.catch(() => {
     window.semLabPlotly = null;
     return [];
   });
-  if (main) return main.mount(component, plotly);
-  component.parentElement.querySelector(".loading").textContent =
+  if (main) return main.mount(parentElement.latestCall, plotly);
+  parentElement.querySelector(".loading").textContent =
     "The market could not be loaded. Check that SEM Lab is still running, then reload this page.";
   return undefined;
 }

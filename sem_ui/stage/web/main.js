@@ -29,7 +29,8 @@ class Stage {
 
   /** Streamlit calls this on mounting, and again when the data or the theme change. */
   receive(component) {
-    const { settings, sliders } = component.data;
+    const { settings, sliders, locked } = component.data;
+    this.root.classList.toggle("locked", Boolean(locked));
     const given = JSON.stringify([settings, sliders]);
     if (given !== this.given) {
       Object.assign(this, { given, sliders, arranged: null });
@@ -100,5 +101,6 @@ export function mount(component, plotly) {
   if (!stages.has(root)) stages.set(root, new Stage(root, component.data, plotly));
   const stage = stages.get(root);
   stage.receive(component);
-  return () => stage.remove();
+  // Streamlit also cleans up after a call that a newer one overtook while loading; that stage is still in use.
+  return () => setTimeout(() => root.isConnected || stage.remove());
 }
