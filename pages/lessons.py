@@ -4,6 +4,7 @@ import streamlit as st
 
 from sem_engine.report.escape import markdown
 from sem_ui import glossary, widgets
+from sem_ui.binding import bound
 from sem_ui.lessons import instructor, player, practice, session
 from sem_ui.lessons.link import GLOSSARY, OWN, PRACTICE
 
@@ -28,7 +29,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="lessons_hea
         required=True,
         label_visibility="collapsed",
         width="content",
-        **widgets.bound("lessons_part", part, lambda name: session.resume(latest[name])),
+        **bound("lessons_part", part, lambda name: session.resume(latest[name])),
     )
     st.space("stretch")
     if place.key != GLOSSARY:
@@ -39,7 +40,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="lessons_hea
             label_visibility="collapsed",
             icon=":material/menu_book:",
             width=360,
-            **widgets.bound(f"lessons_{part}", place.key, session.resume),
+            **bound(f"lessons_{part}", place.key, session.resume),
         )
     instructor.menu(place, lessons.get(place.key))
 if note:

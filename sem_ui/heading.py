@@ -6,8 +6,8 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_ui import state
+from sem_ui.binding import bound
 from sem_ui.sharing.panel import share_menu
-from sem_ui.widgets import bound
 from sem_ui.work import from_example
 
 

@@ -6,9 +6,9 @@ import streamlit as st
 
 from sem_engine import SemError
 from sem_engine.report.escape import markdown
+from sem_ui.binding import notice
 from sem_ui.paths import PACKAGE, page, stylesheet
 from sem_ui.sharing.link import follow_link
-from sem_ui.widgets import notice
 
 PAGES = {
     "market": "Market",
@@ -24,11 +24,7 @@ st.set_page_config(layout="wide", page_icon=str(PACKAGE / "assets" / "icon.svg")
 st.logo(str(PACKAGE / "assets" / "icon.svg"), size="large")
 st.html(stylesheet())
 chosen = st.navigation(
-    [
-        st.Page(page(name), title=title, default=name == "market")
-        for name, title in PAGES.items()
-        if page(name).exists()
-    ],
+    [st.Page(page(name), title=title, default=name == "market") for name, title in PAGES.items()],
     position="top",
 )
 st.set_page_config(page_title=f"{chosen.title} · SEM Lab")

@@ -10,7 +10,6 @@ import sem_engine as sem
 from sem_engine.identification.verdicts import Verdict
 from sem_engine.report.escape import markdown
 from sem_engine.report.html_table import html_table
-from sem_ui.binding import attempt, bound, notice, tell  # noqa: F401
 from sem_ui.glossary import marked
 
 _BADGES = {

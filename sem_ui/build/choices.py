@@ -10,7 +10,7 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.model.terms import ONE, Binary, Call, Column, Expr, Lag, Number, Term
 from sem_ui import state
-from sem_ui.widgets import bound, tell
+from sem_ui.binding import bound, tell
 
 _MOST_CARDS = 6
 _MOST_WITH_VARIANTS = 80  # columns; beyond this, lags and logs come from the term maker alone

@@ -9,9 +9,9 @@ from sem_engine.data.filters import OPERATORS, WITHOUT_VALUE, Condition, filter_
 from sem_engine.errors import counted
 from sem_engine.report.escape import markdown
 from sem_ui import state, widgets
+from sem_ui.binding import attempt, bound
 from sem_ui.build.choices import column_names
 from sem_ui.build.upload import reading_options
-from sem_ui.widgets import attempt, bound
 from sem_ui.work import Work
 
 _PREVIEW_CELLS = 20_000

@@ -10,9 +10,9 @@ from sem_engine.model.editing import edited, renamed, unused_label, with_equatio
 from sem_engine.model.lines import Equation
 from sem_engine.model.terms import Term
 from sem_ui import state
+from sem_ui.binding import attempt, bound
 from sem_ui.build.choices import Choices, choices, column_names, on_show, set_model
 from sem_ui.build.term_maker import term_maker
-from sem_ui.widgets import attempt, bound
 
 
 def equations_editor() -> None:

@@ -11,9 +11,9 @@ from sem_engine.model.editing import edited
 from sem_engine.model.lines import Identity
 from sem_engine.model.terms import CONSTANT, Term
 from sem_ui import state
+from sem_ui.binding import attempt
 from sem_ui.build.choices import choices, on_show, set_model
 from sem_ui.build.term_maker import term_maker
-from sem_ui.widgets import attempt
 
 Parts = tuple[tuple[Fraction, Term], ...]
 _NOTHING: Parts = ((Fraction(0), CONSTANT),)

@@ -9,7 +9,7 @@ from sem_engine.fitting.api import Study
 from sem_engine.report import typeset
 from sem_engine.report.escape import markdown
 from sem_ui import state, widgets
-from sem_ui.widgets import bound
+from sem_ui.binding import bound
 
 
 def typeset_model() -> None:

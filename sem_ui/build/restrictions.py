@@ -13,7 +13,7 @@ import sem_engine as sem
 from sem_engine.model.lines import Restriction
 from sem_engine.model.terms import Coefficient, quote, spell
 from sem_ui import state, widgets
-from sem_ui.widgets import attempt, bound
+from sem_ui.binding import attempt, bound
 
 
 def restrictions_editor() -> None:

@@ -10,8 +10,8 @@ import sem_engine as sem
 from sem_engine.data.periods import guess_time_column
 from sem_engine.model.templates import TEMPLATES, Template
 from sem_ui import state, widgets
+from sem_ui.binding import bound
 from sem_ui.build.choices import column_names
-from sem_ui.widgets import bound
 
 
 @dataclass(eq=False)

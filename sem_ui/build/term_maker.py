@@ -9,8 +9,8 @@ import streamlit as st
 from sem_engine.model.limits import MAX_LAG
 from sem_engine.model.terms import Binary, Column, Expr, Lag, Term
 from sem_engine.report import typeset
+from sem_ui.binding import attempt
 from sem_ui.build.choices import OPERATORS, TRANSFORMS, column_names
-from sem_ui.widgets import attempt
 
 Use = Callable[[Term, Fraction], None]
 

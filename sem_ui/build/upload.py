@@ -14,9 +14,9 @@ from sem_engine.model.templates import TEMPLATES
 from sem_engine.model.terms import Term
 from sem_engine.report.escape import markdown
 from sem_ui import state
+from sem_ui.binding import attempt, bound, tell
 from sem_ui.build.template import draft_for
 from sem_ui.sharing.saved import is_saved_work, load_work
-from sem_ui.widgets import attempt, bound, tell
 from sem_ui.work import Settings, Work
 
 _READING_OPTIONS: dict[str, tuple[str, Mapping[str, Any]]] = {

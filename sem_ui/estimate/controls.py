@@ -10,7 +10,7 @@ import sem_engine as sem
 from sem_engine.estimators.methods import METHODS
 from sem_engine.report.escape import markdown
 from sem_ui import state
-from sem_ui.widgets import bound
+from sem_ui.binding import bound
 
 _COVARIANCES = {
     "classical": "Classical",

@@ -13,8 +13,8 @@ from sem_engine.model.limits import MAX_VARIABLES
 from sem_engine.model.parser import parse_term
 from sem_engine.model.terms import CONSTANT, Term
 from sem_ui import state
+from sem_ui.binding import tell
 from sem_ui.identify.systems import change_model
-from sem_ui.widgets import tell
 
 Kind = Literal["Endogenous", "Sums", "Predetermined"]
 KINDS: tuple[Kind, ...] = ("Endogenous", "Sums", "Predetermined")

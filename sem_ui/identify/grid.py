@@ -10,9 +10,9 @@ from sem_engine.errors import listed
 from sem_engine.identification.tableau import Tableau, signed_sum, tableau_of
 from sem_engine.identification.verdicts import Verdict, why_unsolvable
 from sem_engine.model.terms import Term
+from sem_ui.binding import attempt
 from sem_ui.identify.columns import columns_of, set_cell
 from sem_ui.paths import PACKAGE
-from sem_ui.widgets import attempt
 
 _WEB = PACKAGE / "identify" / "web"
 _KEY = "identify_grid"

@@ -10,7 +10,7 @@ from sem_engine.errors import listed
 from sem_engine.identification.example_world import example_world
 from sem_engine.simulation.draws import Sampler
 from sem_ui import state
-from sem_ui.widgets import tell
+from sem_ui.binding import tell
 from sem_ui.work import Work
 
 ROWS, SEED = 200, 0

@@ -13,9 +13,9 @@ from sem_engine.model.lines import Equation
 from sem_engine.model.terms import CONSTANT, Term
 from sem_engine.report.escape import markdown
 from sem_ui import state
+from sem_ui.binding import attempt, bound
 from sem_ui.identify import systems
 from sem_ui.identify.columns import add_column, apply_edit, columns_of, term_named
-from sem_ui.widgets import attempt, bound
 
 _SYNTAX = """demand: Q ~ P + income   # - 1 drops the constant
 Y = C + I                # an identity

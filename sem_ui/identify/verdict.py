@@ -8,8 +8,9 @@ from sem_engine.identification.cures import Cure, Cures, cures
 from sem_engine.identification.explanation import Check, Explanation
 from sem_engine.report.escape import markdown
 from sem_ui import state
+from sem_ui.binding import attempt
 from sem_ui.identify.columns import apply_edit
-from sem_ui.widgets import attempt, badge, say
+from sem_ui.widgets import badge, say
 
 _IN_VIEW = 3
 _SEARCHED_UNASKED = 60  # coefficients; in a larger system the search would hold up every click

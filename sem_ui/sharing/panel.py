@@ -17,6 +17,7 @@ from sem_engine.report.scripts.analysis import Analysis, Script
 from sem_engine.report.scripts.packages import PACKAGES, bundle
 from sem_engine.report.spreadsheet import csv_table, excel_table
 from sem_ui import state, widgets
+from sem_ui.binding import attempt, bound, tell
 from sem_ui.sharing.link import PARAMETER, token_of
 from sem_ui.sharing.report import html_report, provenance
 from sem_ui.sharing.saved import EXTENSION, load_work, save_work
@@ -69,7 +70,7 @@ def share_menu() -> None:
         st.markdown("**Model, settings and data in one file**")
         _download("Save the work", lambda: save_work(work), f"{_stem(work)}.{EXTENSION}")
         key = f"saved_work_{st.session_state.get('saved_works_opened', 0)}"
-        st.file_uploader("Open saved work", key=key, on_change=lambda: widgets.attempt(lambda: _open(key)))
+        st.file_uploader("Open saved work", key=key, on_change=lambda: attempt(lambda: _open(key)))
 
 
 def analysis_of(work: Work, fits: sem.Comparison) -> Analysis:
@@ -112,13 +113,13 @@ def _open(key: str) -> None:
     if upload := st.session_state.get(key):
         state.adopt(load_work(upload.getvalue()))
         st.session_state["share_menu"] = False
-        widgets.tell(f"Opened {state.current().name}.")
+        tell(f"Opened {state.current().name}.")
 
 
 def _choice(label: str, options: list[str], name: str, shown: Callable[[str], str] = str) -> str:
     """A choice kept under `name`, which is no widget's key and so outlives the page."""
     chosen: str = st.session_state.get(name, options[0])
-    binding = widgets.bound(f"choose_{name}", chosen, lambda new: st.session_state.update({name: new}))
+    binding = bound(f"choose_{name}", chosen, lambda new: st.session_state.update({name: new}))
     st.segmented_control(
         label, options, format_func=shown, required=True, label_visibility="collapsed", **binding
     )
