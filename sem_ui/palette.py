@@ -26,7 +26,7 @@ _STYLES = {
     "fuller": Style("#b065c9", "dot", "diamond-open"),
     "kclass": Style("#7585c9", "longdash", "hexagon"),
     "gmm": Style("#5c9960", "dashdot", "star"),
-    "sur": Style("#d6604d", "dot", "cross"),
+    "sur": Style("#5b7fe0", "dot", "cross"),
     "isur": Style("#b5754f", "longdashdot", "cross-open"),
     "i3sls": Style("#8f8f2a", "dash", "square-open"),
     "system_gmm": Style("#3f948f", "longdash", "star-open"),

@@ -1,5 +1,6 @@
 """Terms and models as LaTeX mathematics. Every name passes through `escape.latex`."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -23,6 +24,8 @@ _LETTERS = (r"\alpha", r"\beta", r"\gamma", r"\delta", r"\theta", r"\lambda", r"
 
 
 def name(text: str) -> str:
+    if numbered := re.fullmatch(r"([A-Za-z])([0-9]{1,2})", text):
+        return f"{numbered[1]}_{{{numbered[2]}}}"
     return text if len(text) == 1 and text.isascii() and text.isalpha() else rf"\textit{{{latex(text)}}}"
 
 

@@ -27,7 +27,7 @@ def k_class_figure(fit: sem.Fit, label: str, term: str) -> go.Figure:
         {"x": path.index.tolist(), "y": path.tolist(), "mode": "lines", "line": line, "name": ""}
     ]
     for method, kappa, side in (
-        ("ols", 0.0, "top right"),
+        ("ols", 0.0, "bottom right" if path.iloc[1] > path.iloc[0] else "top right"),
         ("2sls", 1.0, "middle right"),
         ("liml", path.index[-1], "top center"),
     ):
