@@ -1,7 +1,7 @@
 """The table of estimators. To add one, write its function and give it a row here."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from math import isfinite
 from numbers import Integral, Real
 
@@ -56,6 +56,21 @@ def method_named(key: str) -> Method:
     if folded not in METHODS:
         raise EstimationError(f"There is no method {key}. Choose from {listed(METHODS, 20, 'or')}.")
     return METHODS[folded]
+
+
+def methods_named(keys: Iterable[str] | str) -> list[Method]:
+    chosen = [
+        method_named(key)
+        for key in (keys if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys])
+    ]
+    if not chosen:
+        raise EstimationError("No method was chosen. Name at least one, such as 2sls.")
+    return chosen
+
+
+def options_among_others(method: Method, options: Options) -> Options:
+    """When several methods run together, a covariance that only FIML has leaves the rest at "classical"."""
+    return options if method.key == "fiml" or options.cov == "robust" else replace(options, cov="classical")
 
 
 def checked_options(options: Options) -> Options:

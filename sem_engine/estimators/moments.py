@@ -73,8 +73,3 @@ def factor(root: Array, nobs: int, exogenous: int, rows: Array | None = None) ->
     if len(kept) < exogenous:
         ordered = ordered[:, :, np.argsort(order)]
     return Moments(ordered, nobs, tuple(kept), rows)
-
-
-def moments_of(rows: Array, exogenous: int) -> Moments:
-    """Moments of complete data (B, T, n) whose first `exogenous` columns are predetermined."""
-    return factor(triangular_factor(rows), rows.shape[1], exogenous, rows)

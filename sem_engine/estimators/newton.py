@@ -132,9 +132,8 @@ def _search(
     step = step * np.minimum(1, _LONGEST_STEP / reach)[:, None]
     rounding = 1e-13 * (1 + np.abs(floor))
     local = criterion(members, weights + step)
-    floor = np.where(
-        local.value >= floor - rounding, -np.inf, floor + rounding
-    )  # a cut step must really gain
+    # A whole step may lose a rounding error; a step that had to be cut must really gain.
+    floor = np.where(local.value >= floor - rounding, -np.inf, floor + rounding)
     for _ in range(_HALVINGS):
         worse = ~(local.value >= floor)
         if not worse.any():

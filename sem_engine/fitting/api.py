@@ -1,7 +1,6 @@
 """`estimate` and `compare`."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,14 @@ import numpy as np
 from sem_engine.data.sample import Data, Sample, build_sample
 from sem_engine.errors import DataError, EstimationError, SemError
 from sem_engine.estimators.design import design_of
-from sem_engine.estimators.methods import FIVE, Method, checked_options, method_named
+from sem_engine.estimators.methods import (
+    FIVE,
+    Method,
+    checked_options,
+    method_named,
+    methods_named,
+    options_among_others,
+)
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.solution import Options
 from sem_engine.fitting.admission import admit
@@ -56,9 +62,7 @@ def compare(
 
     A `cov` that only FIML has leaves the other methods at "classical".
     """
-    chosen = [method_named(key) for key in ([methods] if isinstance(methods, str) else methods)]
-    if not chosen:
-        raise EstimationError("No method was chosen. Name at least one, such as 2sls.")
+    chosen = methods_named(methods)
     options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations))
     return Study(build_sample(as_model(model), data)).compare(chosen, options)
 
@@ -78,10 +82,9 @@ class Study:
 
     def compare(self, methods: list[Method], options: Options) -> Comparison:
         fits: dict[str, Fit | SemError] = {}
-        plain = replace(options, cov="robust" if options.cov == "robust" else "classical")
         for method in methods:
             try:
-                fits[method.key] = self.fit(method, options if method.key == "fiml" else plain)
+                fits[method.key] = self.fit(method, options_among_others(method, options))
             except SemError as error:
                 fits[method.key] = error
         return Comparison(self.sample, fits)

@@ -48,9 +48,7 @@ class EquationTests:
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics:
     equations: dict[str, EquationTests]
-    system: dict[
-        str, Test
-    ]  # hansen_sargan, likelihood_ratio, hansen_j, hausman, breusch_pagan, diagonal_ratio
+    system: dict[str, Test]
 
     def __repr__(self) -> str:
         groups: list[tuple[str, Iterable[Test]]] = [*self.equations.items(), ("system", self.system.values())]

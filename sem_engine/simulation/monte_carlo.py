@@ -1,7 +1,6 @@
 """Monte Carlo studies: draw many samples from a known model, and estimate each of them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,13 @@ import numpy as np
 from sem_engine.arrays import Array
 from sem_engine.data.sample import Data
 from sem_engine.errors import EstimationError, IdentificationError, SemError
-from sem_engine.estimators.methods import FIVE, Method, checked_options, method_named
+from sem_engine.estimators.methods import (
+    FIVE,
+    Method,
+    checked_options,
+    methods_named,
+    options_among_others,
+)
 from sem_engine.estimators.moments import triangular_factor
 from sem_engine.estimators.solution import Options
 from sem_engine.fitting.admission import admit
@@ -80,9 +85,7 @@ class Simulation:
         options: Options | None = None,
         diagnose: bool = False,
     ) -> None:
-        chosen = [method_named(key) for key in ([methods] if isinstance(methods, str) else methods)]
-        if not chosen:
-            raise EstimationError("No method was chosen. Name at least one, such as 2sls.")
+        chosen = methods_named(methods)
         self.options = checked_options(options or Options())
         self.sampler = Sampler(world, seed)
         self.model, self.seed, self.done = self.sampler.estimated, int(seed), 0
@@ -108,7 +111,12 @@ class Simulation:
             patience = min(_PATIENCE, self.replications) - self.done if hopeless else 0
             try:
                 parts.append(
-                    chunk.estimate(method, self._options_for(method), self._skipped[method.key], patience)
+                    chunk.estimate(
+                        method,
+                        options_among_others(method, self.options),
+                        self._skipped[method.key],
+                        patience,
+                    )
                 )
             except SemError as error:
                 self.refused[method.key] = error
@@ -159,7 +167,9 @@ class Simulation:
 
     def _admit(self, method: Method) -> None:
         try:
-            skipped = self._skipped[method.key] = admit(self.model, method, self._options_for(method))
+            skipped = self._skipped[method.key] = admit(
+                self.model, method, options_among_others(method, self.options)
+            )
             if len(skipped) == len(self.model.labels):
                 raise IdentificationError(
                     f"{method.title} can estimate nothing. {' '.join(skipped.values())}"
@@ -167,11 +177,6 @@ class Simulation:
             self._parts[method] = []
         except SemError as error:
             self.refused[method.key] = error
-
-    def _options_for(self, method: Method) -> Options:
-        """As in `compare`, a covariance that only FIML has leaves the other methods at "classical"."""
-        plain = method.key != "fiml" and self.options.cov != "robust"
-        return replace(self.options, cov="classical") if plain else self.options
 
     def _check_size(self, methods: int) -> None:
         estimates = len(self.model.coefficients) * methods

@@ -12,7 +12,6 @@ from sem_engine.model.terms import ONE, Binary, Call, Column, Expr, Lag, Number,
 from sem_ui import state
 from sem_ui.binding import bound, tell
 
-_MOST_CARDS = 6
 _MOST_WITH_VARIANTS = 80  # columns; beyond this, lags and logs come from the term maker alone
 
 TRANSFORMS: dict[str, Callable[[Expr], Expr]] = {
@@ -95,13 +94,6 @@ def choices() -> Choices:
         return Choices(spelling.get(term, term) for term in terms if term.expr != ONE)
 
     return state.remembered("choices", gather)
-
-
-def on_show(label: str, names: list[str]) -> list[int]:
-    """Which cards to draw: a large system is edited one line at a time."""
-    if len(names) <= _MOST_CARDS:
-        return list(range(len(names)))
-    return [st.selectbox(label, range(len(names)), format_func=names.__getitem__, key=label)]
 
 
 def set_model(model: sem.Model) -> None:

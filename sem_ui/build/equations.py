@@ -10,9 +10,10 @@ from sem_engine.model.editing import edited, renamed, unused_label, with_equatio
 from sem_engine.model.lines import Equation
 from sem_engine.model.terms import Term
 from sem_ui import state
-from sem_ui.binding import attempt, bound
-from sem_ui.build.choices import Choices, choices, column_names, on_show, set_model
-from sem_ui.build.term_maker import term_maker
+from sem_ui.binding import bound
+from sem_ui.build.cards import FIRST_WIDTH, left_side, on_show, remove_button, two_rows
+from sem_ui.build.choices import Choices, choices, column_names, set_model
+from sem_ui.build.term_maker import Use, term_maker
 
 
 def equations_editor() -> None:
@@ -35,53 +36,34 @@ def _card(model: sem.Model, index: int) -> None:
     def remove() -> None:
         set_model(edited(model, equations=model.equations[:index] + model.equations[index + 1 :]))
 
-    with st.container(border=True, gap="xsmall", key=key):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.text_input(
-                "Name",
-                max_chars=60,
-                label_visibility="collapsed",
-                icon=":material/label:",
-                width=170,
-                **bound(f"{key}_label", equation.label, rename),
-            )
-            st.checkbox(
-                "Constant", **bound(f"{key}_constant", equation.constant, lambda on: change(constant=on))
-            )
-            st.space("stretch")
-            term_maker(
-                key,
-                {
-                    "Add as a regressor": lambda term, _: change(regressors=(*equation.regressors, term)),
-                    "Use as the left side": lambda term, _: change(left=term),
-                },
-            )
-            st.button(
-                "Remove",
-                icon=":material/delete:",
-                type="tertiary",
-                key=f"{key}_remove",
-                on_click=attempt,
-                args=(remove,),
-            )
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            choices().one(
-                "Left side",
-                f"{key}_left",
-                equation.left,
-                lambda term: change(left=term),
-                label_visibility="collapsed",
-                width=170,
-            )
-            st.markdown("depends on", width="content")
-            choices().several(
-                "Regressors",
-                f"{key}_regressors",
-                equation.regressors,
-                lambda terms: change(regressors=terms),
-                label_visibility="collapsed",
-                placeholder="Choose regressors",
-            )
+    uses: dict[str, Use] = {
+        "Add as a regressor": lambda term, _: change(regressors=(*equation.regressors, term)),
+        "Use as the left side": lambda term, _: change(left=term),
+    }
+    top, bottom = two_rows(key)
+    with top:
+        st.text_input(
+            "Name",
+            max_chars=60,
+            label_visibility="collapsed",
+            icon=":material/label:",
+            width=FIRST_WIDTH,
+            **bound(f"{key}_label", equation.label, rename),
+        )
+        st.checkbox("Constant", **bound(f"{key}_constant", equation.constant, lambda on: change(constant=on)))
+        st.space("stretch")
+        term_maker(key, uses)
+        remove_button(key, remove)
+    with bottom:
+        left_side(key, equation.left, lambda term: change(left=term), "depends on")
+        choices().several(
+            "Regressors",
+            f"{key}_regressors",
+            equation.regressors,
+            lambda terms: change(regressors=terms),
+            label_visibility="collapsed",
+            placeholder="Choose regressors",
+        )
 
 
 def _add(left: Term) -> None:

@@ -11,9 +11,9 @@ from sem_engine.model.editing import edited
 from sem_engine.model.lines import Identity
 from sem_engine.model.terms import CONSTANT, Term
 from sem_ui import state
-from sem_ui.binding import attempt
-from sem_ui.build.choices import choices, on_show, set_model
-from sem_ui.build.term_maker import term_maker
+from sem_ui.build.cards import left_side, on_show, remove_button, two_rows
+from sem_ui.build.choices import choices, set_model
+from sem_ui.build.term_maker import Use, term_maker
 
 Parts = tuple[tuple[Fraction, Term], ...]
 _NOTHING: Parts = ((Fraction(0), CONSTANT),)
@@ -55,31 +55,16 @@ def _card(model: sem.Model, index: int) -> None:
             label, f"{key}_{label}", own, apply, label_visibility="collapsed", placeholder="nothing"
         )
 
-    with st.container(border=True, gap="xsmall", key=key):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            choices().one(
-                "Left side",
-                f"{key}_left",
-                identity.left,
-                lambda term: change(left=term),
-                label_visibility="collapsed",
-                width=170,
-            )
-            st.markdown("is exactly", width="content")
-            st.space("stretch")
-            term_maker(
-                key, {"Add to the identity": lambda term, w: change(right=(*parts, (w, term)))}, weighted=True
-            )
-            remove = (lambda: set_model(edited(model, identities=before + after)),)
-            st.button(
-                "Remove",
-                icon=":material/delete:",
-                type="tertiary",
-                key=f"{key}_remove",
-                on_click=attempt,
-                args=remove,
-            )
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            side("Added", 1)
-            st.markdown("minus", width="content")
-            side("Subtracted", -1)
+    uses: dict[str, Use] = {
+        "Add to the identity": lambda term, weight: change(right=(*parts, (weight, term)))
+    }
+    top, bottom = two_rows(key)
+    with top:
+        left_side(key, identity.left, lambda term: change(left=term), "is exactly")
+        st.space("stretch")
+        term_maker(key, uses, weighted=True)
+        remove_button(key, lambda: set_model(edited(model, identities=before + after)))
+    with bottom:
+        side("Added", 1)
+        st.markdown("minus", width="content")
+        side("Subtracted", -1)

@@ -53,9 +53,8 @@ def test_a_deep_link_works_on_a_freshly_started_server(page, path):
 
 def test_an_untidy_upload_reaches_five_estimators_in_eight_interactions(page, url):
     frame = data("kmenta").set_axis(["sold", "charged", "earnings", "growers", "t"], axis=1)
-    upload(
-        page, url, ("Food market\n\n" + frame.to_csv(sep=";", decimal=",", index=False)).encode("utf-16")
-    )  # 1, 2
+    untidy = "Food market\n\n" + frame.to_csv(sep=";", decimal=",", index=False)
+    upload(page, url, untidy.encode("utf-16"))  # 1, 2
     for role, column in [
         ("Quantity", "sold"),
         ("Price", "charged"),

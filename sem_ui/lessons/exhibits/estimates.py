@@ -33,9 +33,8 @@ from sem_ui.work import Settings, Work, from_example
 
 DATA_KEYS = ("example", "market", "model", "methods")
 KEYS = (*DATA_KEYS, "chart", "equation", "term")
-Drawn = tuple[
-    go.Figure, dict[str, Fact], str
-]  # the chart, the facts that only it has, and a sentence on them
+# The chart, the facts that only it has, and a sentence on them.
+Drawn = tuple[go.Figure, dict[str, Fact], str]
 
 
 class Focus(NamedTuple):
