@@ -16,13 +16,15 @@ from types import SimpleNamespace
 import psutil
 import pytest
 import segno
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 from websockets.exceptions import InvalidStatus
 
 import sem_engine as sem
 from benchmarks.load.client import Client, PageError
 from benchmarks.load.student import MARKET, Student, expect_estimates, market_data
 from sem_ui import server as sem_server
-from sem_ui.hosting import lifetime, network, room, tuning
+from sem_ui.hosting import lifetime, network, privacy, room, tuning
 from tests.browser.harness import ROOT
 from tests.hosting.nginx import NGINX, SPOOLS, nginx
 from tests.hosting.watched import watched
@@ -178,6 +180,14 @@ def test_an_upload_never_reaches_the_disk_and_is_forgotten(server, log):
     assert log.read_text() == ""
 
 
+def test_a_session_keeps_only_its_newest_uploads():
+    uploads = MemoryUploadedFileManager("/upload")
+    for session, name in ("a1", "a2", "a3", "a4", "b5"):
+        uploads.add_file(session, UploadedFileRec(name, name, "text/csv", b"x"))
+    privacy.Sweeper(upload_seconds=60)._drop_old_uploads(uploads)
+    assert [list(files) for files in uploads.file_storage.values()] == [["3", "4"], ["5"]]
+
+
 def test_a_download_outlasts_the_clicks_of_others(server):
     async def visit():
         client, other = Client(server.port), Client(server.port)
@@ -214,7 +224,8 @@ def test_every_cache_is_bounded():
                     sized = re.search(r"(maxsize=|max_entries=|lru_cache\()\d", mark)
                     caches[f"{path.name}: {node.name}"] = sized or not ast.unparse(node.args)
     assert len(caches) > 5
-    assert [name for name, bounded in caches.items() if not bounded] == []
+    fixed_choice = {"markets.py: _model"}  # of the practice questions' stories
+    assert {name for name, bounded in caches.items() if not bounded} <= fixed_choice
 
 
 def test_others_are_served_while_a_long_simulation_runs(server):

@@ -91,7 +91,7 @@ class Client:
     async def set(self, kind: str, name: str, value: Any) -> None:
         """Give a widget a value, as its label shows it, and wait until the page has settled."""
         field = _VALUES[kind]
-        content = {"data": value} if field == "string_array_value" else value
+        content: Any = {"data": value} if field == "string_array_value" else value
         await self._rerun(WidgetState(id=self.find(kind, name).id, **{field: content}))
 
     async def upload(self, label: str, file_name: str, content: bytes) -> None:

@@ -13,6 +13,8 @@ from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
 from streamlit.runtime.state import SessionState
 
+_NEWEST_UPLOADS = 2  # of a session, which its page may not have taken yet
+
 
 def forbid_lookups() -> None:
     """Streamlit asks an outside service for the machine's address at start-up, and to judge an unknown Origin."""
@@ -54,7 +56,10 @@ class Sweeper:
         """The pages take a file as it arrives, but Streamlit holds every one until its session ends."""
         now = time.monotonic()
         with uploads._lock:
-            held = [(session, file) for session, files in uploads.file_storage.items() for file in files]
+            stores = [[(session, file) for file in files] for session, files in uploads.file_storage.items()]
+        for key in (key for store in stores for key in store[:-_NEWEST_UPLOADS]):
+            uploads.remove_file(*key)
+        held = [key for store in stores for key in store[-_NEWEST_UPLOADS:]]
         self._first_seen = {key: self._first_seen.get(key, now) for key in held}
         for key, since in self._first_seen.items():
             if now - since >= self._upload_seconds:
