@@ -7,6 +7,7 @@ import streamlit as st
 from sem_engine import SemError
 from sem_engine.report.escape import markdown
 from sem_ui.binding import notice
+from sem_ui.hosting.room import join_button
 from sem_ui.paths import PACKAGE, page, stylesheet
 from sem_ui.sharing.link import follow_link
 
@@ -28,6 +29,7 @@ chosen = st.navigation(
     position="top",
 )
 st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
+join_button()
 try:
     follow_link()
     chosen.run()

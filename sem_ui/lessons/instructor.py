@@ -10,6 +10,7 @@ from sem_engine.practice import MOST_SEED
 from sem_engine.practice.pack import MOST_STUDENTS, class_pack
 from sem_engine.report.escape import markdown
 from sem_ui import widgets
+from sem_ui.hosting.room import for_the_room
 from sem_ui.lessons import session
 from sem_ui.lessons.lesson import Lesson
 from sem_ui.lessons.link import Place
@@ -31,7 +32,7 @@ def menu(place: Place, lesson: Lesson | None) -> None:
 def _notes(place: Place, lesson: Lesson) -> None:
     widgets.say(lesson.instructor or "This lesson has no notes.")
     st.caption("A link to this step:")
-    address = (st.context.url or "").partition("?")[0]
+    address = for_the_room(st.context.url or "").partition("?")[0]
     st.code(f"{address}?{urlencode(place.query)}", language=None, wrap_lines=True)
 
 

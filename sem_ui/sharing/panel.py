@@ -18,6 +18,7 @@ from sem_engine.report.scripts.packages import PACKAGES, bundle
 from sem_engine.report.spreadsheet import csv_table, excel_table
 from sem_ui import state, widgets
 from sem_ui.binding import attempt, bound, tell
+from sem_ui.hosting.room import for_the_room
 from sem_ui.sharing.link import PARAMETER, token_of
 from sem_ui.sharing.report import html_report, provenance
 from sem_ui.sharing.saved import EXTENSION, load_work, save_work
@@ -63,7 +64,7 @@ def share_menu() -> None:
     with menu, st.container(width=360):
         st.markdown("**Link to this model**")
         with widgets.explained(st.caption):
-            address = st.context.url or ""
+            address = for_the_room(st.context.url or "")
             st.code(f"{address}?{PARAMETER}={token_of(work)}", language=None)
             if urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1"):
                 st.caption("This address works on this computer. For a class, start with `sem-lab --share`.")

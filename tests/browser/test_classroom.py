@@ -71,8 +71,15 @@ def test_an_upload_is_seen_by_its_owner_alone(student, server, log):
     assert log.read_text() == ""  # nothing written, and nobody contacted
 
 
-def test_the_address_is_in_the_terminal(server):
+def test_the_address_is_in_the_terminal_and_on_the_projector(student, server):
     address = f"http://{ADDRESS}:{server.port}"
     printed = "".join(takewhile(lambda line: "no password" not in line, server.output))
     assert f"Students join at {address}" in printed
     assert "█" in printed
+    page = student("/")
+    expect(page.locator(".scatterlayer").first).to_be_visible()
+    page.get_by_role("button", name="Join").click()
+    code = page.get_by_role("img", name=f"A QR code of {address}")
+    expect(code).to_be_in_viewport(ratio=1)
+    assert code.evaluate("image => image.naturalWidth > 0 && image.width > 350")
+    expect(page.get_by_text(address, exact=True)).to_be_in_viewport(ratio=1)
