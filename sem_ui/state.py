@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import streamlit as st
 
 import sem_engine as sem
-from sem_ui.work import Work, from_example
+from sem_engine.data.filters import Condition
+from sem_ui.work import Settings, Work, from_example
 
 Result = TypeVar("Result")
 _UNDO_STEPS = 30
@@ -57,7 +59,20 @@ def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
 
 def fits() -> sem.Comparison:
     """The current work's estimates."""
-    return remembered("fits", current().compare)
+    work = current()
+    if work.example is None:
+        return remembered("fits", work.compare)
+    return remembered(
+        "fits", lambda: _example_fits(work.example, str(work.model), work.settings, work.filters)
+    )
+
+
+@lru_cache(maxsize=32)
+def _example_fits(key: str, text: str, settings: Settings, filters: tuple[Condition, ...]) -> sem.Comparison:
+    """A class fits the same built-in data again and again, so these are shared. Uploads never are."""
+    return replace(
+        from_example(key), model=sem.parse_model(text), settings=settings, filters=filters
+    ).compare()
 
 
 def fit(method: str) -> sem.Fit:

@@ -11,6 +11,7 @@ from sem_engine.model.terms import ONE, Column
 from sem_engine.report.numbers import number
 
 _SINGLE_PRECISION = 3e-7  # Stata and spreadsheets often store no more
+_RESCALED = 5e-3
 _TRANSFORMED = 1e-3  # the rounding behind a log or a ratio cannot be read from its digits
 
 
@@ -24,13 +25,19 @@ def identity_warnings(model: Model, columns: Columns, positions: Indices) -> lis
             for atom, inner in linear_form(term.expr).items()
         ]
         gap = np.abs(np.sum([weight * values for weight, _, values in parts], axis=0))
-        allowed = np.sum([np.abs(weight * values) for weight, _, values in parts], axis=0) * _SINGLE_PRECISION
+        size = np.sum([np.abs(weight * values) for weight, _, values in parts], axis=0)
+        allowed = size * _SINGLE_PRECISION
         if (gap <= allowed).all():
             continue
+        visible = np.zeros(len(gap))
         for weight, atom, values in parts:
             if atom != ONE:
-                error = _rounding(values) if isinstance(atom, Column) else _TRANSFORMED * np.abs(values)
-                allowed += abs(weight) * error
+                visible += abs(weight) * (
+                    rounding(values) if isinstance(atom, Column) else _TRANSFORMED * np.abs(values)
+                )
+        # Figures that were rescaled after rounding show no last digit; their usual gap stands in for it.
+        hidden = (visible <= 1e-5 * size).all()
+        allowed += visible + hidden * np.minimum(4 * np.quantile(gap, 0.8), _RESCALED * size)
         broken = np.flatnonzero(gap > allowed)
         if len(broken):
             worst = broken[np.argsort(-gap[broken], kind="stable")[:5]]
@@ -44,14 +51,26 @@ def identity_warnings(model: Model, columns: Columns, positions: Indices) -> lis
     return warnings
 
 
-def _rounding(values: Array) -> Array:
+def moment_warnings(model: Model, root: Array) -> list[str]:
+    """The same check from a moment matrix, which can only tell that some row is off."""
+    weights = model.structure.dense(model.structure.identities)
+    gaps, sizes = np.linalg.norm(root @ weights, axis=0), np.linalg.norm(root, axis=0) @ np.abs(weights)
+    return [
+        f"Warning: the identity {identity} does not hold in these moments. Check both: FIML takes it as exact."
+        for identity, gap, size in zip(model.identities, gaps, sizes, strict=True)
+        if gap > _RESCALED * size
+    ]
+
+
+def rounding(values: Array) -> Array:
     """Half a unit of the last digit, whether the column was rounded to decimals or to significant figures."""
     size = np.abs(values)
     if not size.any():
         return size
     top = np.floor(np.log10(size.max()))
     leading = np.floor(np.log10(np.where(size > 0, size, size[size > 0].min())))
-    return np.maximum(_last_digit(size, np.full(len(size), top)), _last_digit(size, leading)) / 2
+    unit = np.maximum(_last_digit(size, np.full(len(size), top)), _last_digit(size, leading))
+    return (unit if len(np.unique(size)) > 5 else np.minimum(unit, 1)) / 2  # a few round values prove nothing
 
 
 def _last_digit(size: Array, leading: Array) -> Array:

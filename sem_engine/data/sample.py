@@ -11,7 +11,7 @@ from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.data.columns import Columns
 from sem_engine.data.dropped import dropped_notes, dropped_rows
 from sem_engine.data.dummies import categorical_terms, coding_notes, with_dummies
-from sem_engine.data.identities import identity_warnings
+from sem_engine.data.identities import identity_warnings, moment_warnings
 from sem_engine.data.moment_matrix import MomentMatrix
 from sem_engine.data.reading import Table
 from sem_engine.errors import DataError
@@ -46,7 +46,7 @@ class Sample:
             if self.moments.nobs > len(self.moments.instruments)
         ]
         if self.columns is None or self.kept is None:
-            return notes
+            return [*moment_warnings(self.model, self.moments.root[0]), *notes]
         columns = self.columns
         if columns.periods and self.model.longest_lag and columns.periods.unit[0].isdigit():
             notes.append(f"One lag is {columns.periods.unit}, the step of {self.model.time}.")

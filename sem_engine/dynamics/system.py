@@ -14,7 +14,7 @@ from sem_engine.dynamics.roots import Stability, stability_of
 from sem_engine.dynamics.shocks import Levers, Shock
 from sem_engine.dynamics.timing import Dated, timing_of
 from sem_engine.errors import EstimationError, listed
-from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.model.terms import columns_in
 
 _SINGULAR = 1e12  # a condition number, after the best possible choice of units
@@ -25,11 +25,7 @@ class System:
     """`params` replaces the fit's estimates, as the true coefficients of simulated data do."""
 
     def __init__(self, fit: Fit, params: Array | None = None) -> None:
-        if not isinstance(fit, Fit):
-            raise EstimationError(
-                f"Expected one fit, but got {type(fit).__name__}. Pass the result of estimate(...), or one "
-                'method of a comparison, such as fits["3sls"].'
-            )
+        require_fit(fit)
         self.fit, self.timing = fit, timing_of(fit.model)
         if fit.skipped:
             raise EstimationError(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sem_engine.arrays import Array, Indices, Mask, smallest_eigenvalue
+from sem_engine.estimators import peaks
 from sem_engine.estimators.fiml_covariance import fiml_covariance
 from sem_engine.estimators.fiml_sweep import swept
 from sem_engine.estimators.gls import first_round
@@ -27,6 +28,9 @@ def fiml(problem: Problem, options: Options) -> Solution:
         for other in other_starts(problem):
             retry = _climb(problem, likelihood, swept(likelihood, other, again), again, limit)
             ascent = better_of(ascent, retry)
+    rival = np.nan
+    if options.search and 0 < problem.size <= peaks.LARGEST and (doubtful.any() or _weak(problem)):
+        ascent, rival = peaks.highest_peak(problem, ascent, limit)
     theta = np.where(np.isfinite(ascent.value)[:, None], ascent.theta(problem), np.nan)
     with np.errstate(all="ignore"):
         covariance = fiml_covariance(likelihood, theta, options.cov)
@@ -34,6 +38,7 @@ def fiml(problem: Problem, options: Options) -> Solution:
         theta,
         corrected(problem, covariance, options.small_sample),
         loglik=likelihood.loglik(ascent.value),
+        rival=float(likelihood.loglik(np.array(rival))[0]),
         converged=ascent.converged,
         iterations=ascent.iterations,
         climb=tuple(map(likelihood.loglik, ascent.path)),
@@ -65,6 +70,14 @@ def _climb(problem: Problem, likelihood: Likelihood, start: Array, members: Indi
     if not len(stalled):
         return ascent
     return better_of(ascent, maximise(problem, likelihood, 2 * ascent.theta(problem) - start, stalled, limit))
+
+
+def _weak(problem: Problem) -> bool:
+    """Whether the instruments explain some combination of an equation's regressors with a T·R² under 30."""
+    blocks = (problem.projected[:, own[:-1, None], own[:-1]] for own in problem.members if len(own) > 1)
+    return bool(problem.design.endogenous.any()) and any(
+        problem.nobs * smallest_eigenvalue(block)[0] < 30 for block in blocks
+    )
 
 
 def _doubtful(problem: Problem, ascent: Ascent, start: Array) -> Mask:

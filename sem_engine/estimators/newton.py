@@ -17,7 +17,6 @@ from sem_engine.estimators.problem import Problem
 ITERATIONS = 200
 _TOLERANCE = 1e-10  # on g′H⁻¹g, the squared distance to the top in standard errors; one more step follows
 _HALVINGS = 20
-_NOISE = 1e-2  # in the criterion, where a climb has stalled on nearly singular matrices
 _LONGEST_STEP = 1.0  # relative to the largest weight
 
 
@@ -82,9 +81,9 @@ def maximise(problem: Problem, criterion: Criterion, start: Array, members: Indi
 
 
 def better_of(first: Ascent, second: Ascent) -> Ascent:
-    """For each sample, the ascent that ended higher. One that did not converge must be clearly higher."""
-    margin = 1e-9 + _NOISE * (first.converged.astype(float) - second.converged)
-    wins = np.isfinite(second.value) & ~(first.value + margin >= second.value)
+    """For each sample, the higher peak. A climb that reached none may have a value that is only rounding error."""
+    higher = np.isfinite(second.value) & ~(first.value + 1e-9 >= second.value)
+    wins = np.where(first.converged == second.converged, higher, second.converged)
     longest = max(len(first.path), len(second.path))
     paths = ([*ascent.path, *ascent.path[-1:] * (longest - len(ascent.path))] for ascent in (second, first))
     return Ascent(

@@ -12,6 +12,7 @@ class Options:
     kappa: float | None = None  # for the k-class
     fuller: float = 1.0
     max_iterations: int | None = None  # None leaves each iterative method its own limit
+    search: bool = False  # let FIML on one sample look widely for other peaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Solution:
     weighting: Array | None = None  # (B, M, M): the Σ that weighted a system estimator
     criterion: Array | None = None  # (B,): Hansen's J for the system, or the minimised distance
     loglik: Array | None = None  # (B,)
+    rival: float = float("nan")  # the log-likelihood at the next-best peak that the search found
     converged: Mask | None = None  # (B,); None for a method that does not iterate
     iterations: Indices | None = None
     climb: tuple[Array, ...] = ()  # the log-likelihood (B,) at each iteration of FIML

@@ -43,7 +43,7 @@ def estimate(
     in place of T and uses the t distribution. `kappa` is for "kclass" and `fuller` for "fuller".
     """
     chosen = method_named(method)
-    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations))
+    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations, search=True))
     return Study(build_sample(as_model(model), data)).fit(chosen, options)
 
 
@@ -63,7 +63,7 @@ def compare(
     A `cov` that only FIML has leaves the other methods at "classical".
     """
     chosen = methods_named(methods)
-    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations))
+    options = checked_options(Options(cov, bool(small_sample), kappa, fuller, max_iterations, search=True))
     return Study(build_sample(as_model(model), data)).compare(chosen, options)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sem_engine.arrays import Array, diagonal, outer
+from sem_engine.data.identities import rounding
 from sem_engine.data.sample import Sample
 from sem_engine.errors import DataError, EstimationError, counted, listed
 from sem_engine.estimators.kclass import fits_exactly, k_class_theta
@@ -59,6 +60,7 @@ def first_stage_faults(model: Model, problem: Problem) -> dict[str, str]:
             faults[label] = (
                 f"In {label}, the first stage for {term} is perfect, so 2SLS would be OLS: {cause}."
             )
+    faults = _explained_left_sides(problem) | faults
     verdicts = identify(model)
     for label, members in zip(design.labels, problem.members, strict=True):
         own = members[:-1]
@@ -71,6 +73,22 @@ def first_stage_faults(model: Model, problem: Problem) -> dict[str, str]:
                     "regressors. Add an instrument that varies on its own."
                 )
     return faults
+
+
+def _explained_left_sides(problem: Problem) -> dict[str, str]:
+    design, instruments = problem.design, len(problem.moments.instruments)
+    lefts = problem.moments.root[0] @ np.column_stack([block[:, -1] for block in design.blocks])
+    explained = np.linalg.norm(lefts[instruments:], axis=0) <= COLLINEAR * np.abs(problem.scale[0])
+    return {
+        design.labels[
+            i
+        ]: f"The instruments explain the left side of {design.labels[i]} exactly, so they contain "
+        "its error. Remove any instrument that is computed from it."
+        for i in np.flatnonzero(explained)
+        if instruments < problem.nobs
+        and design.endogenous[design.owner == i].any()
+        and not fits_exactly(problem)[0, i]
+    }
 
 
 def _fixed_by_identities(model: Model, label: str, name: str) -> bool:
@@ -116,22 +134,28 @@ def check_system(problem: Problem, method: Method) -> None:
 def _dependent_errors(problem: Problem, sigma: Array) -> list[str]:
     size = np.sqrt(diagonal(sigma))
     values, vectors = np.linalg.eigh(sigma / outer(size))
-    if values[0] > 1e-2:
+    if values[0] > 0.1:
         return []
     involved = np.abs(vectors[:, 0]) > 1e-2
     if values[0] > 1e-11:
         # Published shares sum to one only up to rounding: look for errors that cancel with equal weights.
         weights = (vectors[:, 0] / size / problem.scale[0])[involved]
-        if np.ptp(weights) > 0.1 * np.abs(weights).max() or not _sum_is_constant(problem, involved):
+        in_units = problem.scale[0] * involved
+        spread = float(np.sqrt(max(in_units @ sigma @ in_units, 0)))
+        if np.ptp(weights) > 0.3 * np.abs(weights).max() or spread > 2 * _rounding_noise(problem, involved):
             return []
     return [label for label, used in zip(problem.design.labels, involved, strict=True) if used]
 
 
-def _sum_is_constant(problem: Problem, equations: np.ndarray) -> bool:
+def _rounding_noise(problem: Problem, equations: np.ndarray) -> float:
+    """The standard deviation that rounding gives the sum of these left sides, with room for a printer's slip."""
     if problem.moments.rows is None:
-        return False
-    lefts = problem.moments.rows[0] @ np.column_stack([block[:, -1] for block in problem.design.blocks])
-    total = lefts[:, equations].sum(axis=1)
-    return bool(
-        total.std() < 2e-3 * abs(total.mean()) and total.std() < 0.1 * lefts[:, equations].std(axis=0).max()
+        return 0.0
+    lefts = (problem.moments.rows[0] @ np.column_stack([block[:, -1] for block in problem.design.blocks]))[
+        :, equations
+    ]
+    total = lefts.sum(axis=1)
+    constant = total.std() < min(2e-3 * abs(total.mean()), 0.1 * lefts.std(axis=0).max())
+    return float(
+        total.std() if constant else np.sqrt(sum((rounding(values) ** 2).mean() / 3 for values in lefts.T))
     )

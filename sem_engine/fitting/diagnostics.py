@@ -14,7 +14,7 @@ from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.solution import Options
 from sem_engine.fitting.api import Study
 from sem_engine.fitting.checks import first_stage_faults
-from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.identification.verdicts import identify
 from sem_engine.inference import anderson_rubin as ar
 from sem_engine.inference import diagonal, exogeneity, hausman, strength
@@ -57,6 +57,7 @@ class Diagnostics:
 
 def diagnose(fit: Fit) -> Diagnostics:
     """Every specification test for the fit's model and sample. Each uses the estimator that defines it."""
+    require_fit(fit)
     return Diagnostics({label: equation_tests(fit, label) for label in fit.model.labels}, system_tests(fit))
 
 
@@ -123,7 +124,7 @@ def system_tests(fit: Fit) -> dict[str, Test]:
     def solved(method: str) -> Fit:
         if len(fit.instruments) >= fit.nobs:
             raise EstimationError(_TOO_MANY_INSTRUMENTS)
-        result = study.fit(METHODS[method], Options())
+        result = study.fit(METHODS[method], Options(search=True))
         if not result.converged:
             raise EstimationError(f"{METHODS[method].title} did not converge.")
         return result
@@ -165,6 +166,7 @@ def _attempt(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:
 
 def equation_problem(fit: Fit, label: str) -> Problem:
     """One equation with its own restrictions only. Raises if the instrument tests cannot use it."""
+    require_fit(fit)
     problem = Problem(design_of(fit.model, (fit.model.equation(label).label,)), fit._sample.moments)
     verdict = identify(fit.model)[label]
     if not verdict.identified or verdict.relies_on != "own":

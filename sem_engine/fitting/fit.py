@@ -152,6 +152,14 @@ class Fit:
         return np.array([by_equation[label] for label, _ in self._index])
 
 
+def require_fit(fit: object) -> None:
+    if not isinstance(fit, Fit):
+        raise EstimationError(
+            f"Expected one fit, but got {type(fit).__name__}. Pass the result of estimate(...), or one "
+            'method of a comparison, such as fits["3sls"].'
+        )
+
+
 def coefficient_index(keys: tuple[tuple[str, str], ...]) -> pd.MultiIndex:
     return _index_of(keys).view()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
 from sem_engine.errors import EstimationError, ModelError, listed
-from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.inference.distributions import critical_value
 from sem_engine.inference.result import Hypothesis, Test
 from sem_engine.model.algebra import evaluate
@@ -36,6 +36,7 @@ def wald(fit: Fit, hypothesis: str) -> Test:
 
     The statistic is χ², or F for a fit with `small_sample`.
     """
+    require_fit(fit)
     asked = parse_restrictions(hypothesis)
     if not asked:
         raise ModelError("Write a hypothesis, such as demand[p] = -1 or demand[p] + supply[p] = 0.")
@@ -72,6 +73,7 @@ def delta_method(
 
     `where` gives names to numbers or to sub-expressions; each may use the names before it.
     """
+    require_fit(fit)
     params = fit.params.to_numpy()
     steps = 1e-20 * np.where(params == 0, 1, np.abs(params))
     value = float(_computed(fit, function, where or {}, list(params)))

@@ -11,12 +11,14 @@ from sem_engine.arrays import outer
 from sem_engine.errors import counted, listed
 from sem_engine.estimators.methods import Method
 from sem_engine.estimators.solution import Options
+from sem_engine.fitting import suspicions
 from sem_engine.inference.strength import WEAK_F, cragg_donald_f
 from sem_engine.report.numbers import number
 
 if TYPE_CHECKING:
     from sem_engine.fitting.fit import Fit
 
+_CLOSE_PEAK = 3  # in log-likelihood
 WEAK = "Warning: weak instruments"
 _COVARIANCES = {
     "classical": "Classical standard errors",
@@ -36,7 +38,8 @@ def convention(method: Method, options: Options) -> str:
 def method_notes(fit: Fit) -> Iterator[str]:
     if fit._solved is None:
         return
-    method, design = fit._method, fit._solved[0].design
+    problem, solution = fit._solved
+    method, design = fit._method, problem.design
     if not fit.converged:
         yield (
             f"Warning: {method.title} did not converge in {counted(fit.iterations, 'iteration')}, so these numbers "
@@ -55,10 +58,17 @@ def method_notes(fit: Fit) -> Iterator[str]:
         yield "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them."
     if method.system and not method.instrumented and design.endogenous.any():
         yield f"Warning: {method.title} treats every regressor as exogenous, so like OLS it is inconsistent here."
-    if method.instrumented and fit.model.instruments and not design.endogenous.any():
+    yield from suspicions.disguised_identities(fit.model, problem, fit.r_squared.to_numpy())
+    yield from suspicions.left_side_warnings(fit.model)
+    if method.instrumented:
+        yield from suspicions.instrument_warnings(fit.model, problem)
+    if fit.loglik is not None and fit.converged and (gap := fit.loglik - solution.rival) < _CLOSE_PEAK:
         yield (
-            "Warning: no regressor is endogenous, so nothing is instrumented. "
-            "List the regressors that need instruments on an endogenous: line."
+            "Warning: the likelihood has another peak just as high, so the data cannot choose between these "
+            "estimates and others. The model is identified only locally; it needs another restriction."
+            if gap < 1e-6
+            else f"The likelihood has another peak, {number(gap, 3)} lower, where other packages may stop. "
+            "The standard errors describe the highest peak alone."
         )
     if weak := weak_instruments(fit):
         yield (

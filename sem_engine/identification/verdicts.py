@@ -142,6 +142,8 @@ def _verdict(model: Model, ranks: Ranks, index: int) -> Verdict:
     support: Support = "covariances" if ranks.linked[index] else "links"
     help_from = "zero covariances" if ranks.linked[index] else "restrictions across equations"
     reason = f"Identified with the help of the {help_from}; its own exclusions would not be enough."
+    if ranks.linked[index]:
+        reason += " That is local: a distant set of coefficients may fit equally well."
     status: Status = "over" if _spare_ties(model, ranks, index) > 0 else "exact"
     return Verdict(status, reason, *counts, support, mixed)
 

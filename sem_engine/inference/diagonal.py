@@ -50,7 +50,9 @@ def diagonal_ratio(problem: Problem) -> Test:
     size = problem.equations
     logliks = []
     for pattern in (np.ones((size, size), dtype=bool), np.eye(size, dtype=bool)):
-        solution = fiml(Problem(replace(problem.design, correlated=pattern), problem.moments), Options())
+        solution = fiml(
+            Problem(replace(problem.design, correlated=pattern), problem.moments), Options(search=True)
+        )
         assert solution.converged is not None and solution.loglik is not None
         if not solution.converged[0]:
             return DIAGONAL_RATIO.declined("FIML did not converge, so there is no likelihood to compare.")
