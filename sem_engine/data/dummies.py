@@ -32,22 +32,24 @@ def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, lis
         refuse_many_levels(name, len(levels), min(MAX_LEVELS, max(int(kept.sum()) // 2, 2)))
         if len(levels) < 2:
             raise DataError(f"{name} has only one level in the rows that can be used. Remove it.")
-        dummies[term] = [Term.of(Column(name, level=level)) for level in levels[1:]]
+        dummies[term] = [Term.of(Column(name, level=level)) for level in levels]
         notes.append(f"{name} enters as dummies against the base level “{levels[0]}”.")
     restricted: list[Coefficient] = [c for restriction in model.restrictions for _, c in restriction.weights]
     for coefficient in restricted:
         if coefficient.term in dummies:
             raise DataError(
                 f"{coefficient.term} becomes several dummies, so it has no single coefficient to restrict. "
-                f"Write the dummies out, such as {dummies[coefficient.term][0]}."
+                f"Write the dummies out, such as {dummies[coefficient.term][1]}."
             )
 
-    def expanded(terms: tuple[Term, ...]) -> tuple[Term, ...]:
-        return tuple(dict.fromkeys(new for term in terms for new in dummies.get(term, [term])))
+    def expanded(terms: tuple[Term, ...], constant: bool = True) -> tuple[Term, ...]:
+        whole = None if constant else next((term for term in terms if term in dummies), None)
+        parts = (dummies[term][term != whole :] if term in dummies else [term] for term in terms)
+        return tuple(dict.fromkeys(new for part in parts for new in part))
 
-    equations = tuple(
-        replace(equation, regressors=expanded(equation.regressors)) for equation in model.equations
-    )
+    equations = tuple(replace(e, regressors=expanded(e.regressors, e.constant)) for e in model.equations)
+    if any(not e.constant and dummies.keys() & set(e.regressors) for e in model.equations):
+        notes.append("An equation without a constant keeps every level of its first text column.")
     return replace(model, equations=equations, instruments=expanded(model.instruments)), notes
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sem_engine.data.cells import row_name
 from sem_engine.data.columns import Columns
 from sem_engine.data.sample import Data, as_frame
 from sem_engine.errors import DataError, ModelError, counted, suggestion
@@ -34,7 +35,10 @@ def by_group(model: Model | str, data: Data, group: str) -> tuple[Model, pd.Data
     columns = Columns(model, frame)
     for name in model.columns:
         columns.cells(name)
-    frame = frame.dropna(subset=[group, model.time])
+    for name in (group, model.time):
+        if (blank := frame[name].isna().to_numpy()).any():
+            where = row_name(frame.index, int(blank.argmax()))
+            raise DataError(f"{name} is blank in {where}. Fill it in on every row, or filter those rows out.")
     keys = frame[group].map(lambda value: " ".join(str(value).removesuffix(".0").split()))
     names = list(keys.unique())
     limit = MAX_EQUATIONS // (len(model.equations) + len(model.identities))
@@ -58,13 +62,14 @@ def by_group(model: Model | str, data: Data, group: str) -> tuple[Model, pd.Data
     return _repeated(model, names, {model.time, *common}), wide
 
 
-def pooling(model: Model) -> str:
+def pooling(model: Model | str) -> str:
     """The hypothesis that the groups of a `by_group` model share their coefficients, for `wald`."""
-    return "\n".join(map(str, pooling_restrictions(model)))
+    return "\n".join(map(str, pooling_restrictions(as_model(model))))
 
 
-def pooled(model: Model) -> Model:
+def pooled(model: Model | str) -> Model:
     """A `by_group` model with the groups' coefficients restricted to be equal."""
+    model = as_model(model)
     return replace(
         model, restrictions=tuple(dict.fromkeys((*model.restrictions, *pooling_restrictions(model))))
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sem_engine.arrays import Array
-from sem_engine.errors import counted
+from sem_engine.errors import counted, listed
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.methods import METHODS
 from sem_engine.estimators.solution import Options
@@ -97,6 +97,11 @@ class Runs:
     def notes(self) -> list[str]:
         """Skipped equations, failures and replications that did not converge."""
         notes = list(dict.fromkeys(why for reasons in self.skipped.values() for why in reasons.values()))
+        if unknown := [f"{label}[{term}]" for label, term in self.truth.index[np.isnan(self._truth)]]:
+            notes.append(
+                f"The true model gives no value to {listed(unknown, most=5)}, so there is no bias or coverage "
+                "there. Equations are matched by label and left side."
+            )
         for key, result in self._results.items():
             title, total = METHODS[key].title, counted(self.replications, "replication")
             if failed := int(self._failed(key).sum()):

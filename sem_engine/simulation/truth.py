@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sem_engine.arrays import Array, outer
 from sem_engine.errors import ModelError, listed, suggestion
-from sem_engine.model.algebra import linear_form
+from sem_engine.model.algebra import Form, linear_form
 from sem_engine.model.model import Model
 from sem_engine.model.terms import Term
 from sem_engine.report.numbers import number
@@ -74,7 +74,7 @@ def covariance_from(sizes: ArrayLike, correlations: ArrayLike) -> Array:
 
 
 def true_counterparts(model: Model, values: Array, estimated: Model) -> Array:
-    """What each coefficient of `estimated` aims at: 0 for a needless term, NaN in an equation that is new."""
+    """What each coefficient of `estimated` aims at, or NaN where the true model gives it no value."""
     truth = dict(zip(model.coefficients, values, strict=True))
     originals = {equation.label: equation for equation in model.equations}
     found = []
@@ -82,14 +82,34 @@ def true_counterparts(model: Model, values: Array, estimated: Model) -> Array:
         original = originals.get(equation.label)
         if original is None or linear_form(original.left.expr) != linear_form(equation.left.expr):
             found += [np.nan] * len(equation.terms)
-            continue
-        by_form = {_form(term): truth[equation.label, term.text] for term in original.terms}
-        found += [by_form.get(_form(term), 0.0) for term in equation.terms]
+        else:
+            found += _re_expressed(
+                {term: truth[equation.label, term.text] for term in original.terms}, equation.terms
+            )
     return np.array(found)
 
 
-def _form(term: Term) -> frozenset[object]:
-    return frozenset(linear_form(term.expr).items())
+def _re_expressed(true: dict[Term, float], terms: tuple[Term, ...]) -> list[float]:
+    """The true right side in other terms: 2(a + b) is 2a + 2b. A needless term gets 0.
+
+    Variables that `terms` leave out are omitted. Terms that tie together what the truth does not get NaN.
+    """
+    forms = [linear_form(term.expr) for term in terms]
+    atoms = list(dict.fromkeys(atom for form in forms for atom in form))
+
+    def weights(form: Form) -> list[float]:
+        return [float(form.get(atom, 0)) for atom in atoms]
+
+    basis = np.array([weights(form) for form in forms]).T
+    target = np.array([weights(linear_form(term.expr)) for term in true]).T @ list(true.values())
+    if np.array_equal(basis, np.eye(len(terms))):
+        return list(target)
+    solved = np.linalg.lstsq(basis, target)[0]
+    unmet = ~np.isclose(basis @ solved, target, rtol=1e-9, atol=1e-12 * np.abs(target).max())
+    same = {frozenset(linear_form(term.expr).items()): value for term, value in true.items()}
+    exact = [same.get(frozenset(form.items()), np.nan) for form in forms]
+    solved = np.where(np.isclose(solved, exact), exact, solved)
+    return list(np.where(basis[unmet].any(axis=0), np.nan, solved))
 
 
 def _flattened(params: Params) -> dict[tuple[str, str], Any]:

@@ -248,3 +248,18 @@ def test_fiml_reaches_the_peak_of_a_brute_force_search_with_weak_instruments():
 
         best = min(optimize.minimize(loss, generator.normal(0, 2, 6)).fun for _ in range(5))
         assert loss(np.delete(found, [0, 4])) <= best + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("true", "params", "fitted", "expected"),
+    [
+        ("y ~ (a + b)", {"(a + b)": 2}, "y ~ a + b", [1, 2, 2]),
+        ("y ~ a + b", {"a": 2, "b": -2}, "y ~ (a - b)", [1, 2]),
+        ("y ~ a + b", {"a": 2, "b": 3}, "y ~ (2*a)", [1, 1]),
+        ("y ~ a + b", {"a": 2, "b": 3}, "y ~ (a + b)", [1, np.nan]),
+    ],
+)
+def test_the_truth_is_rewritten_in_the_terms_that_are_fitted(true, params, fitted, expected):
+    runs = sem.monte_carlo(true, {"y": {"const": 1} | params}, 1, 50, 5, ["ols"], estimated=fitted)
+    np.testing.assert_allclose(runs.truth, expected)
+    assert bool(runs.notes) == np.isnan(expected).any()

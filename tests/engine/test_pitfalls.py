@@ -319,3 +319,64 @@ def test_a_fit_does_not_follow_later_edits_of_the_data():
 def test_errors_name_their_cause(call, message):
     with pytest.raises(sem.SemError, match=message):
         call()
+
+
+def test_without_a_constant_a_text_column_keeps_every_level():
+    frame = market().assign(g=np.tile(list("abcd"), 50))
+    without, with_one = (
+        sem.estimate(text, frame, "ols").params["q"] for text in ("q ~ m + g - 1", "q ~ m + g")
+    )
+    close(without[["m", "g[a]"]], with_one[["m", "const"]])
+
+
+def test_a_column_of_a_compound_left_side_that_stays_predetermined_is_pointed_out():
+    assert "list q as endogenous" in said(sem.estimate("(q - z) ~ p + m\np ~ q + r", market()))
+    nerlove = sem.example("nerlove")
+    assert "Warning" not in said(sem.estimate(nerlove.model, nerlove.table, "sur"))
+
+
+@pytest.mark.parametrize("scale", [1, 100])
+def test_coarsely_rounded_shares_still_sum_to_one(scale):
+    frame = noise("a b c x")
+    shares = np.exp(frame[["a", "b", "c"]] / 4)
+    frame[["a", "b", "c"]] = shares.div(shares.sum(axis=1), axis=0).round(2) * scale
+    assert "linearly dependent" in sem.compare("a ~ x\nb ~ x\nc ~ x", frame, "sur").failures["sur"]
+    assert not sem.compare("a ~ x\nb ~ x", frame, "sur").failures
+
+
+def test_rounding_does_not_hide_an_identity_or_a_copied_instrument():
+    rounded = (data("klein") / 1.37).round(1).assign(year=data("klein").year)
+    assert "X looks like an identity" in said(sem.estimate(KLEIN.replace("X = C", "X ~ C"), rounded, "3sls"))
+    assert "identity" not in said(sem.estimate(KLEIN, (rounded / 1.1).assign(year=rounded.year)))
+    model = MARKET + "\ninstruments: z"
+    assert "perfect but for rounding" in said(
+        sem.estimate(model, market().assign(z=lambda f: (2 * f.p).round(4)))
+    )
+    with pytest.raises(sem.DataError, match="explain the left side of demand exactly"):
+        sem.estimate(model, market().assign(z=lambda f: 2 * f.q))
+
+
+def test_a_few_round_values_are_not_taken_for_coarse_rounding():
+    frame = (market(40) * 30).round().assign(g=[100, 200] * 20)
+    frame["y"] = frame.q + frame.g + 6 * (frame.index == 7)
+    assert "does not hold in row 8" in said(sem.estimate("q ~ y\ny = q + g", frame))
+
+
+def test_identities_are_checked_on_moments():
+    frame = market().assign(s=lambda f: f.q + f.m, const=1.0)
+    moments = sem.moment_matrix(frame.T @ frame, 200)
+    assert "identity" not in said(sem.estimate("q ~ s\ns = q + m", moments))
+    assert "does not hold" in said(sem.estimate("q ~ s\ns = q + m + r", moments))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        sem.diagnose,
+        lambda fits: sem.wald(fits, "demand[p] = 0"),
+        lambda fits: sem.anderson_rubin(fits, "demand", "p"),
+    ],
+)
+def test_a_comparison_is_not_a_fit(call):
+    with pytest.raises(sem.SemError, match="Expected one fit"):
+        call(sem.compare(MARKET, market()))

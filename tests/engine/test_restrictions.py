@@ -93,6 +93,13 @@ def test_the_pooled_system_is_ols_on_the_long_data():
     close(pooled, np.tile(sem.estimate("invest ~ value + capital", long, "ols").params, 10))
 
 
+def test_a_blank_group_is_pointed_to():
+    long = data("grunfeld")
+    long.loc[4, "firm"] = None
+    with pytest.raises(sem.DataError, match="firm is blank in row 5"):
+        sem.by_group("invest ~ value\ntime: year", long, "firm")
+
+
 def test_lags_stay_within_their_group():
     long = data("grunfeld")
     model, wide = sem.by_group("invest ~ lag(value) + year\ntime: year", long, "firm")

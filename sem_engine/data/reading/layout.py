@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from sem_engine.data.reading.cells import Kind, kind
 from sem_engine.data.reading.table import AmbiguityError, quoted
@@ -91,6 +91,10 @@ def find_layout(rows: list[list[str]], header_row: int | None, notes: list[str])
 
 def _first_table_row(head: _Head) -> int:
     rows = head.present
+    # Comment lines may hold the separator. One straight above the data is the header itself.
+    comments = len(list(takewhile(lambda i: head.rows[i][0].startswith("#"), rows)))
+    if 0 < comments < len(rows) - 1 and head.wordy(rows[comments]) and head.wide(rows[comments]):
+        rows = rows[comments:]
     # Export details come as pairs, such as "Rows,22", and can be as wide as a narrow table.
     for position, i in enumerate(rows[:30]):
         apart = head.filled[i] > 2 or not head.filled[i - 1]

@@ -102,14 +102,22 @@ def _is_footer(rows: list[list[str]], numbers: list[int]) -> bool:
 
 
 def _is_unlabelled_total(cells: pd.DataFrame) -> bool:
-    """A last row whose first cell is blank and whose numbers are all the sums of their columns."""
-    if len(cells) < 4 or not pd.isna(cells.iloc[-1, 0]):
+    """A last row whose numbers are all the sums of their columns."""
+    if len(cells) < 4:
         return False
-    values = cells.select_dtypes("number").to_numpy(dtype=float)
-    given = np.isfinite(values[-1]) & (values[-1] != 0)
+    numbers = cells.select_dtypes("number")
+    last = numbers.iloc[-1].to_numpy(dtype=float)
+    given = np.flatnonzero(np.isfinite(last) & (last != 0))
     with np.errstate(all="ignore"):
-        sums = np.nansum(values[:-1, given], axis=0)
-        return bool(given.sum() > 1 and np.allclose(sums, values[-1, given], rtol=1e-6, atol=0))
+        above = (numbers[numbers.columns[j]].to_numpy(dtype=float)[:-1] for j in given.tolist())
+        pairs = zip(above, last[given], strict=True)
+        if len(given) < 2 or not all(
+            np.isclose(np.nansum(column), total, 1e-6, 0) for column, total in pairs
+        ):
+            return False
+    # Without a blank to mark it, a row of small whole numbers could be a sum by chance.
+    larger = np.abs(last[given]) > 2 * numbers.iloc[:-1, given].abs().max().to_numpy(dtype=float)
+    return bool(pd.isna(cells.iloc[-1, 0]) or larger.sum() > 1)
 
 
 def _check_one_table(cells: pd.DataFrame) -> None:
