@@ -12,7 +12,7 @@ from sem_ui.heading import heading
 from sem_ui.identify import evidence, matrices
 from sem_ui.identify.grid import chosen_equation, grid, legend
 from sem_ui.identify.toolbar import toolbar
-from sem_ui.identify.verdict import offer_cures, verdict
+from sem_ui.identify.verdict import dummy_notes, offer_cures, verdict
 from sem_ui.identify.working import working
 from sem_ui.widgets import explained, notes, say
 
@@ -28,6 +28,7 @@ with left:
     notes(legend(model))
 with right, st.container(key="identify_verdict", gap="xsmall"):
     verdict(worked)
+    notes(dummy_notes(model))
     if not worked.verdict.identified:
         offer_cures(model, label)
 

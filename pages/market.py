@@ -8,5 +8,6 @@ from sem_ui.work import Work
 
 if sent := stage.full_page():
     name = f"Simulated market: {stage.SCENARIOS[sent.scenario].title.lower()}, seed {sent.seed}"
-    state.adopt(Work(stage.model(sent), Table(stage.sample(sent)), name, truth=stage.truth(sent)))
+    table = Table(stage.sample(sent), stage.notes(sent))
+    state.adopt(Work(stage.model(sent), table, name, truth=stage.truth(sent)))
     st.switch_page(paths.page("estimate"))

@@ -37,6 +37,7 @@ def show(lab: Lab) -> None:
         experiment = controls.experiment(lab, work.name)
         offer_examples("Or try another model")
     with main:
+        notes(lab.warnings())
         tabs = views.tabs_for(lab)
         for tab, view in zip(
             st.tabs(list(tabs), key="policy_view", on_change="rerun"), tabs.values(), strict=True
@@ -50,7 +51,8 @@ def show(lab: Lab) -> None:
             for name in (*experiment.change, *experiment.outcomes)
             if name in meanings
         ]
-        notes([*([" ".join(used)] if used else []), *lab.why_missing()])
+        story = [own.story] if (own := work.untouched_example) else []
+        notes([*([" ".join(used)] if used else []), *story, *lab.why_missing()])
 
 
 heading("Multipliers")

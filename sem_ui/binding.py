@@ -50,7 +50,7 @@ def attempt(action: Callable[[], object]) -> None:
     try:
         action()
     except sem.SemError as error:
-        tell(str(error))
+        tell(f"Nothing was changed. {error}")
 
 
 def tell(message: str) -> None:

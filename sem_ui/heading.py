@@ -6,7 +6,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_ui import state
-from sem_ui.binding import bound
+from sem_ui.binding import bound, tell
 from sem_ui.sharing.panel import share_menu
 from sem_ui.work import from_example
 
@@ -23,11 +23,17 @@ def heading(title: str, *menus: Callable[[], None]) -> None:
             label_visibility="collapsed",
             icon=":material/dataset:",
             width=340,
-            **bound(
-                "example", work.example or "", lambda key: state.adopt(from_example(key)) if key else None
-            ),
+            **bound("example", work.example or "", _open_example),
         )
         for menu in menus:
             menu()
         share_menu()
         st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
+
+
+def _open_example(key: str) -> None:
+    before = state.current()
+    if key:
+        state.adopt(from_example(key))
+        if before.example is None:
+            tell(f"Undo goes back to {before.name} and its model.")

@@ -8,7 +8,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.identification.verdicts import Verdict
-from sem_engine.report.escape import markdown
+from sem_engine.report.escape import markdown, unquoted
 from sem_engine.report.html_table import html_table
 from sem_ui.glossary import marked
 
@@ -33,13 +33,13 @@ def table(
 
 
 def say(text: str) -> None:
-    st.markdown(marked(text), unsafe_allow_html=True)
+    st.markdown(marked(unquoted(text)), unsafe_allow_html=True)
 
 
 def notes(sentences: Iterable[str]) -> None:
     """The engine's notes: warnings stand out, and the rest is small print."""
     quiet = []
-    for sentence in sentences:
+    for sentence in map(unquoted, sentences):
         if sentence.startswith("Warning: "):
             body = sentence.removeprefix("Warning: ")
             st.warning(markdown(body[0].upper() + body[1:]), icon=":material/warning:")

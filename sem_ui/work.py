@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 import sem_engine as sem
+from sem_engine.data.catalogue import Example
 from sem_engine.data.filters import Condition, filter_rows
 from sem_engine.data.moment_matrix import MomentMatrix
 from sem_engine.estimators.methods import FIVE
@@ -38,6 +39,12 @@ class Work:
         if self.moment_rows is not None:
             return MomentMatrix(self.table.frame, self.moment_rows)
         return sem.Table(filter_rows(self.table.frame, self.filters)) if self.filters else self.table
+
+    @property
+    def untouched_example(self) -> Example | None:
+        """The example, while both the model and the rows are still its own."""
+        found = sem.example(self.example) if self.example and not self.filters else None
+        return found if found and found.model == self.model else None
 
     def compare(self, *methods: str) -> sem.Comparison:
         """By the given methods, or else by those of the settings."""

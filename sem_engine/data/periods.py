@@ -56,6 +56,17 @@ def periods(values: pd.Series) -> Periods:
     return _from_text(values)
 
 
+def unordered_time_column(frame: pd.DataFrame) -> str | None:
+    """The first column that clearly is time, if the rows do not run forward through it one period each."""
+    for name, values in frame.items():
+        if len(values) > 1 and _looks_like_time(str(name), values):
+            try:
+                return None if (np.diff(periods(values).index) == 1).all() else str(name)
+            except DataError:
+                continue
+    return None
+
+
 def guess_time_column(frame: pd.DataFrame) -> str | None:
     """The first column that clearly is time, by its name or its spelling, and has no repeats or blanks."""
     for name, values in frame.items():
@@ -92,7 +103,8 @@ def _cell(values: pd.Series, row: int) -> str:
 def _unreadable(values: pd.Series, row: int) -> DataError:
     return DataError(
         f"{quoted(values.iloc[row])} in {_cell(values, row)} cannot be read as a time. Write the whole "
-        "column in one way, such as 1950, 1950Q1, 1950-01 or 1950-01-31, or number the periods 1, 2, 3."
+        "column in one way, such as 1950, 1950Q1, 1950-01 or 1950-01-31, or number the periods 1, 2, 3. "
+        "If it is not time at all, choose another time column."
     )
 
 

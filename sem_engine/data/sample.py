@@ -13,6 +13,7 @@ from sem_engine.data.dropped import dropped_notes, dropped_rows
 from sem_engine.data.dummies import categorical_terms, coding_notes, with_dummies
 from sem_engine.data.identities import identity_warnings, moment_warnings
 from sem_engine.data.moment_matrix import MomentMatrix
+from sem_engine.data.periods import unordered_time_column
 from sem_engine.data.reading import Table
 from sem_engine.errors import DataError
 from sem_engine.estimators.moments import Moments, factor, triangular_factor
@@ -50,6 +51,11 @@ class Sample:
         columns = self.columns
         if columns.periods and self.model.longest_lag and columns.periods.unit[0].isdigit():
             notes.append(f"One lag is {columns.periods.unit}, the step of {self.model.time}.")
+        if self.model.longest_lag and not columns.time and (name := unordered_time_column(columns.frame)):
+            notes.append(
+                f"Warning: lags follow the order of the rows, but {name} does not rise by one period from each row "
+                f"to the next. Make {name} the time column; for long data, use one equation per group."
+            )
         return [
             *identity_warnings(self.model, columns, self.positions),
             *dropped_notes(dropped_rows(self.model, columns, self.kept), columns),

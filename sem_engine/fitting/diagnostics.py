@@ -153,7 +153,7 @@ def residual_correlations(fit: Fit) -> pd.DataFrame:
     return fit.sigma / np.outer(size, size)
 
 
-_TOO_MANY_INSTRUMENTS = "There are as many instruments as rows, so the instruments explain everything."
+_TOO_MANY_INSTRUMENTS = "It needs more rows than the system has predetermined variables."
 
 
 def _attempt(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:

@@ -99,3 +99,10 @@ def first_stage_values(fit: Fit, term: Term) -> Array:
     return (
         rows[0][:, list(fit._sample.moments.instruments)] @ first_stage(fit, term.text)["estimate"].to_numpy()
     )
+
+
+def sigma_at(fit: Fit, params: Array) -> Array:
+    """The covariance of the sample's errors at given coefficients of the whole model, such as the true ones."""
+    gamma, beta = fit.model.structure.matrices(params)
+    errors = fit._sample.moments.root[0] @ np.vstack([beta, gamma])[:, : len(fit.model.equations)]
+    return np.asarray(errors.T @ errors / fit.nobs)

@@ -29,7 +29,8 @@ def on_instruments(sample: Sample) -> Array:
     kept = list(sample.moments.instruments)
     if len(kept) >= sample.moments.nobs:
         raise EstimationError(
-            "The reduced form needs more rows than instruments. Add rows or drop instruments."
+            f"The reduced form regresses on all {len(sample.model.structure.exogenous)} predetermined variables of the "
+            f"system, and {sample.moments.nobs} rows are too few for that. It needs more rows or fewer variables."
         )
     root = sample.moments.root[0, : len(kept)]
     found = np.linalg.solve(root[:, kept], root)

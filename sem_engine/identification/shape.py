@@ -11,7 +11,7 @@ from sem_engine.identification.verdicts import identify, why_unsolvable
 from sem_engine.model.model import Model
 from sem_engine.model.terms import Term
 
-Kind = Literal["recursive", "triangular", "interdependent", "unsolvable"]
+Kind = Literal["recursive", "triangular", "interdependent", "not simultaneous", "unsolvable"]
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,9 @@ def shape_of(model: Model) -> Shape:
             f"{together}. An error reaches the regressors of its own equation, so OLS is inconsistent there."
         )
         return Shape("interdependent", text, targets, blocks)
+    if all(len(own) == 1 for own in members):
+        text = "No equation contains another's variable, so OLS is consistent. Correlated errors let SUR gain on it."
+        return Shape("not simultaneous", text, targets, blocks)
     chain = (
         f"The variables are determined one at a time: {listed((group[0] for group in names), word='then')}."
     )

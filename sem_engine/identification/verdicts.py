@@ -110,9 +110,10 @@ def _head_count(model: Model) -> str:
 
 def _why_singular(model: Model) -> str:
     if model.structure.unwritten < 0:
-        return (
-            f"The system has {_head_count(model)}, so Γ is not square and there is no solution. "
+        return f"The system has {_head_count(model)}, so Γ is not square and there is no solution. " + (
             "Mark another variable as endogenous (in a market, the price), or remove an equation."
+            if len(model.structure.endogenous) == 1
+            else "Remove an equation or an identity, or mark another variable as endogenous."
         )
     return (
         "Γ is singular whatever the coefficients: the equations do not determine every endogenous variable, "

@@ -32,8 +32,12 @@ def edited(model: Model, **changes: Any) -> Model:
 
 
 def with_equation(model: Model, label: str, **changes: Any) -> Model:
-    """Change the left side, regressors or constant of one equation."""
+    """Change the left side, regressors or constant of one equation. A default label follows its left side."""
     old = model.equation(label)
+    if changes.get("left", old.left) != old.left and label == old.left.title:
+        label = unused_label(model, changes["left"].title)
+        model = renamed(model, old.label, label)
+        old = model.equation(label)
     return edited(model, equations=tuple(replace(e, **changes) if e is old else e for e in model.equations))
 
 

@@ -18,6 +18,15 @@ _LATEX = {
 _WORD_JOINER = "\u2060"
 
 
+def unquoted(text: str) -> str:
+    """Without the backticks that names need in model text, for where they are only read."""
+    return text.replace("`const`", "“const”").replace("`", "")
+
+
+def in_html(text: str) -> str:
+    return html.escape(unquoted(text))
+
+
 def markdown(text: str) -> str:
     """For Markdown, including widget labels and alerts.
 
@@ -35,4 +44,4 @@ def latex(text: str) -> str:
 
 def plotly(text: str) -> str:
     """For plotly titles, labels and hover text, which read some HTML, `$…$` and `%{…}`."""
-    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+    return html.escape(unquoted(text), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")

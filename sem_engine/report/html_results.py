@@ -1,10 +1,10 @@
 """The side-by-side table and tables of tests, as HTML in which every user's text is escaped."""
 
-from collections.abc import Iterable
-from html import escape
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from sem_engine.inference.result import Test
+from sem_engine.report.escape import in_html
 from sem_engine.report.html_table import scrollable
 from sem_engine.report.layout import Block, Layout
 from sem_engine.report.numbers import number, p_value
@@ -14,40 +14,52 @@ _LONG_REASON = 170  # characters; a longer reason in a narrow gap is given under
 
 def results_table(layout: Layout) -> str:
     titles = [*(["Truth"] if layout.has_truth else []), *layout.titles.values()]
-    head = "".join(f'<th scope="col" class="number">{escape(title)}</th>' for title in titles)
+    head = "".join(f'<th scope="col" class="number">{in_html(title)}</th>' for title in titles)
     below: list[str] = []
     body = "".join(_block(layout, block, below) for block in layout.blocks)
     table = scrollable(f"<thead><tr><td></td>{head}</tr></thead>{body}", "Estimates", "sem-results")
-    return table + "".join(f'<p class="sem-reason">{n}. {escape(why)}</p>' for n, why in enumerate(below, 1))
+    return table + "".join(f'<p class="sem-reason">{n}. {in_html(why)}</p>' for n, why in enumerate(below, 1))
+
+
+def implied_table(titles: list[str], rows: Mapping[str, list[tuple[float, float]]]) -> str:
+    """Functions of the coefficients, each with an estimate and a standard error by method."""
+    head = "".join(f'<th scope="col" class="number">{in_html(title)}</th>' for title in titles)
+    body = "".join(
+        f'<tr><th scope="row">{in_html(name)}</th>{"".join(_estimate(*cell) for cell in cells)}</tr>'
+        for name, cells in rows.items()
+    )
+    return scrollable(
+        f"<thead><tr><th>Implied</th>{head}</tr></thead><tbody>{body}</tbody>", "Implied", "sem-results"
+    )
 
 
 def tests_table(tests: Iterable[Test], label: str) -> str:
     rows = []
     for test in tests:
-        name = f'<th scope="row">{escape(test.name)}<small>Null: {escape(test.null)}</small></th>'
+        name = f'<th scope="row">{in_html(test.name)}<small>Null: {in_html(test.null)}</small></th>'
         if test.statistic is None or test.p_value is None:
             figures = '<td colspan="2" class="number"><em>does not apply</em></td>'
         else:
             figures = (
                 f'<td class="number">{number(test.statistic)}<small>{test.distribution}</small></td>'
-                f'<td class="number">{escape(p_value(test.p_value))}</td>'
+                f'<td class="number">{in_html(p_value(test.p_value))}</td>'
             )
-        rows.append(f'<tr>{name}{figures}<td class="words">{escape(test.sentence)}</td></tr>')
+        rows.append(f'<tr>{name}{figures}<td class="words">{in_html(test.sentence)}</td></tr>')
     head = '<th>Test</th><th class="number">Statistic</th><th class="number">p&#8209;value</th><th>What it means</th>'
     return scrollable(f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>", label, "sem-tests")
 
 
 def _block(layout: Layout, block: Block, below: list[str]) -> str:
-    heading = escape(block.label)
+    heading = in_html(block.label)
     if block.left != block.label:
-        heading += f' <span class="left">explains {escape(block.left)}</span>'
+        heading += f' <span class="left">explains {in_html(block.left)}</span>'
     if block.weak:
-        heading += f' <span class="flag">weak instruments: {escape(block.weak)}</span>'
+        heading += f' <span class="flag">weak instruments: {in_html(block.weak)}</span>'
     width = 1 + layout.has_truth + len(layout.titles)
     rows = [f'<tr class="equation"><th colspan="{width}" scope="rowgroup">{heading}</th></tr>']
     runs = [(why, list(methods)) for why, methods in groupby(layout.titles, _shared_reasons(block).get)]
     for index, row in enumerate(block.rows):
-        cells = [f'<th scope="row">{escape(row.term)}</th>']
+        cells = [f'<th scope="row">{in_html(row.term)}</th>']
         if layout.has_truth:
             cells.append(f'<td class="number truth">{"" if row.truth is None else number(row.truth)}</td>')
         for why, methods in runs:
@@ -83,4 +95,4 @@ def _reason(why: str, rows: int, columns: int, below: list[str]) -> str:
         if why not in below:
             below.append(why)
         why = f"Not estimated: see note {below.index(why) + 1} below."
-    return f'<td class="reason" rowspan="{rows}" colspan="{columns}">{escape(why)}</td>'
+    return f'<td class="reason" rowspan="{rows}" colspan="{columns}">{in_html(why)}</td>'

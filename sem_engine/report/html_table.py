@@ -1,7 +1,8 @@
 """Small HTML tables whose cells are escaped text."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
+
+from sem_engine.report.escape import in_html
 
 
 def html_table(
@@ -11,12 +12,12 @@ def html_table(
 
     def cells(values: Sequence[str], tag: str) -> str:
         first = (
-            f'<th scope="{"col" if tag == "th" else "row"}">{escape(values[0])}</th>'
+            f'<th scope="{"col" if tag == "th" else "row"}">{in_html(values[0])}</th>'
             if values[0]
             else "<td></td>"
         )
         rest = (
-            f'<{tag} class="{"words" if j in words else "number"}">{escape(value)}</{tag}>'
+            f'<{tag} class="{"words" if j in words else "number"}">{in_html(value)}</{tag}>'
             for j, value in enumerate(values[1:], start=1)
         )
         return f"<tr>{first}{''.join(rest)}</tr>"
@@ -28,5 +29,5 @@ def html_table(
 
 def scrollable(content: str, label: str, kind: str = "") -> str:
     """A table that scrolls sideways on a narrow screen, by keyboard too. `content` is trusted HTML."""
-    region = f'class="sem-scroll" role="region" tabindex="0" aria-label="{escape(label)}"'
+    region = f'class="sem-scroll" role="region" tabindex="0" aria-label="{in_html(label)}"'
     return f'<div {region}><table class="sem-table {kind}">{content}</table></div>'

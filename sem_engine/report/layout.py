@@ -96,7 +96,9 @@ def _facts(fits: Comparison) -> list[str]:
             values = ", ".join(f"{label} {value:.4f}" for label, value in fit.kappa.items())
             facts.append(f"{METHODS[key].title} κ: {values}.")
         if fit.loglik is not None and fit.converged:
-            steps = counted(fit.iterations, "iteration")
+            steps = (
+                f"in {counted(fit.iterations, 'iteration')}" if fit.iterations else "at its starting values"
+            )
             loglik = f"{fit.loglik:.4f}".replace("-", "−")
-            facts.append(f"{METHODS[key].title} converged in {steps}, at a log-likelihood of {loglik}.")
+            facts.append(f"{METHODS[key].title} converged {steps}, with a log-likelihood of {loglik}.")
     return facts

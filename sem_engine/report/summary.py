@@ -20,6 +20,8 @@ def headline(fits: Comparison, label: str) -> str:
 
     term = max(endogenous or equation.regressors or equation.terms, key=lambda term: disagreement(term.text))
     values = {key: float(fit.params[label, term.text]) for key, fit in shown.items()}
+    if not any(fit.std_errors[label, term.text] > 0 for fit in shown.values()):
+        return f"In {label}, the coefficient of {term.title} is fixed at {_span(values)}."
     opening = f"In {label}, "
     others = {key: value for key, value in values.items() if METHODS[key].instrumented}
     if endogenous and "ols" in values:

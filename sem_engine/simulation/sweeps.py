@@ -20,7 +20,7 @@ def by_size(world: World) -> dict[float, World]:
     if world.data is None:
         sizes = [n for n in SIZES if n >= fewest]
     else:
-        smallest = min(max(fewest, sampler.nobs // 20), sampler.nobs)
+        smallest = min(max(3 * fewest, sampler.nobs // 20), max(fewest, sampler.nobs // 2), sampler.nobs)
         sizes = np.geomspace(smallest, sampler.nobs, 6).round().astype(int).tolist()
     return {n: replace(world, n=n) for n in sizes}
 

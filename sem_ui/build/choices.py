@@ -100,7 +100,8 @@ def set_model(model: sem.Model) -> None:
     """Apply a change from a dropdown, and say if a declaration had to go with it."""
     old = state.current().model
     state.change(model=model)
-    lost = [f"the restriction {item}" for item in old.restrictions if item not in model.restrictions]
+    gone = old.restrictions if len(model.restrictions) < len(old.restrictions) else ()
+    lost = [f"the restriction {item}" for item in gone if item not in model.restrictions]
     if model.equations != old.equations or model.identities != old.identities:
         lost += [f"endogenous: {term}" for term in old.endogenous if term not in model.endogenous]
     if lost:

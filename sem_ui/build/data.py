@@ -6,6 +6,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.data.filters import OPERATORS, WITHOUT_VALUE, Condition, filter_rows
+from sem_engine.data.periods import unordered_time_column
 from sem_engine.errors import counted
 from sem_engine.report.escape import markdown
 from sem_ui import state, widgets
@@ -23,7 +24,19 @@ def data_summary() -> None:
     if work.example is None:
         rows = work.moment_rows or len(work.table.frame)
         size = f"{counted(rows, 'row')} and {counted(len(work.table.frame.columns), 'column')}"
-        st.info(markdown(" ".join([f"{work.name}: {size}.", *work.table.notes])), icon=":material/table:")
+        period = state.remembered("repeated time", lambda: _repeated_time(work))
+        hint = (
+            [f"{period} repeats. For one equation per firm or region, see Long data on the Data tab."]
+            if period
+            else []
+        )
+        remarks = [note.removeprefix("Warning: ") for note in work.table.notes]
+        st.info(markdown(" ".join([f"{work.name}: {size}.", *remarks, *hint])), icon=":material/table:")
+
+
+def _repeated_time(work: Work) -> str | None:
+    name = unordered_time_column(work.data.frame)
+    return name if name and work.data.frame[name].duplicated().any() else None
 
 
 def data_editor() -> None:

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.data.periods import guess_time_column
+from sem_engine.data.periods import guess_time_column, unordered_time_column
 from sem_engine.model.templates import TEMPLATES, Template
 from sem_ui import state, widgets
 from sem_ui.binding import bound
@@ -30,7 +30,8 @@ class Draft:
 def draft_for(table: sem.Table, template: Template | None = None) -> Draft:
     """With no template named: the one whose roles the column names fill best, or else the market."""
     time = guess_time_column(table.frame)
-    names = [str(name) for name in table.frame.select_dtypes("number").columns if name not in (time, "const")]
+    unusable = (time, unordered_time_column(table.frame), "const")
+    names = [str(name) for name in table.frame.select_dtypes("number").columns if name not in unusable]
     if template is None:
         order = ("Klein-style macro", "Supply and demand", "Keynesian cross")
         complete = (TEMPLATES[key] for key in order if TEMPLATES[key].is_cast(TEMPLATES[key].guess(names)))

@@ -38,5 +38,5 @@ def instruments(fits: sem.Comparison) -> None:
 
 def first_stage_table(fit: sem.Fit, term: str) -> None:
     rows = steps.first_stage(fit, term).itertuples()
-    cells = [[name, number(estimate), number(error, 3)] for name, estimate, error in rows]
+    cells = [[name, number(estimate), number(error)] for name, estimate, error in rows]
     widgets.table([f"First stage for {term}", "Estimate", "Std. error"], cells, "First stage")

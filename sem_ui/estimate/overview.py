@@ -1,14 +1,15 @@
 """The first tab: charts beside the table of estimates."""
 
+from math import nan
+
 import streamlit as st
 
 import sem_engine as sem
 from sem_engine.estimators.methods import METHODS
 from sem_engine.fitting.notes import WEAK
 from sem_engine.model.market import market_of
-from sem_engine.report.html_results import results_table
+from sem_engine.report.html_results import implied_table, results_table
 from sem_engine.report.layout import side_by_side
-from sem_engine.report.numbers import number
 from sem_engine.report.summary import headline
 from sem_ui import state, widgets
 from sem_ui.charts.coefficients import MOST_PANELS, coefficient_figure
@@ -20,7 +21,7 @@ def overview(fits: sem.Comparison) -> None:
     work = state.current()
     layout = state.remembered("layout", lambda: side_by_side(fits, work.truth))
     urgent = [note for note in layout.notes if note.startswith("Warning: ") and not note.startswith(WEAK)]
-    widgets.notes(urgent)
+    widgets.notes([*(work.table.notes if work.truth else []), *urgent])
     charts, numbers = (
         st.columns([9, 11], gap="medium") if len(layout.titles) < 8 else (st.container(), st.container())
     )
@@ -30,12 +31,8 @@ def overview(fits: sem.Comparison) -> None:
         st.html(results_table(layout))
         _quantities(fits)
         widgets.notes([*layout.facts, *(_quietly(note) for note in layout.notes if note not in urgent)])
-        if (
-            work.example
-            and sem.example(work.example).book_note
-            and work.model == sem.example(work.example).model
-        ):
-            widgets.notes([f"{sem.example(work.example).book_note}"])
+        if (example := work.untouched_example) and example.book_note:
+            widgets.notes([example.book_note])
 
 
 def _quietly(note: str) -> str:
@@ -73,22 +70,21 @@ def _charts(fits: sem.Comparison) -> None:
 
 def _quantities(fits: sem.Comparison) -> None:
     """What an example computes from its coefficients, for as long as the model is the example's own."""
-    key = state.current().example
-    if key is None or not sem.example(key).quantities or fits.model != sem.example(key).model:
+    example = state.current().untouched_example
+    if example is None or not example.quantities:
         return
-    example = sem.example(key)
 
-    def cell(fit: sem.Fit, function: str) -> str:
+    def cell(fit: sem.Fit, function: str) -> tuple[float, float]:
         try:
             found = sem.delta_method(fit, function, where=example.definitions)
         except sem.SemError:
-            return "–"
-        return f"{number(found.estimate)} ({number(found.std_error, 3)})"
+            return nan, nan
+        return found.estimate, found.std_error
 
     rows = state.remembered(
         "quantities",
-        lambda: [
-            [name, *(cell(fit, text) for fit in fits.values())] for name, text in example.quantities.items()
-        ],
+        lambda: {
+            name: [cell(fit, text) for fit in fits.values()] for name, text in example.quantities.items()
+        },
     )
-    widgets.table(["Implied", *(METHODS[method].title for method in fits)], rows, "Implied quantities")
+    st.html(implied_table([METHODS[method].title for method in fits], rows))

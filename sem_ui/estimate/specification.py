@@ -77,6 +77,6 @@ def _own(fits: sem.Comparison, bar: DeltaGenerator) -> None:
         formula = formula.strip() or f"1 / (1 - {first})"
         found = sem.delta_method(fit, formula)
         interval = f"[{number(found.lower)}, {number(found.upper)}]"
-        row = [formula, number(found.estimate), number(found.std_error, 3), interval]
+        row = [formula, number(found.estimate), number(found.std_error), interval]
         widgets.table(["Delta method", "Estimate", "Std. error", "95% interval"], [row], "Delta method")
     widgets.notes(["Write a coefficient as equation[term], and the constant as equation[const]."])

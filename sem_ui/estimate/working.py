@@ -56,7 +56,7 @@ def two_stages(fit: sem.Fit, label: str, term: Term) -> None:
     with second:
         st.subheader("2. Regress on the fitted values")
         rows = [
-            [name, number(value), number(naive, 3), number(right, 3)]
+            [name, number(value), number(naive), number(right)]
             for name, value, naive, right in found.table.itertuples()
         ]
         widgets.table([label, "2SLS", "Stage 2's own error", "Right std. error"], rows, "Second stage")

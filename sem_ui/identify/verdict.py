@@ -6,7 +6,7 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.identification.cures import Cure, Cures, cures
 from sem_engine.identification.explanation import Check, Explanation
-from sem_engine.report.escape import markdown
+from sem_engine.report.escape import markdown, unquoted
 from sem_ui import state
 from sem_ui.binding import attempt
 from sem_ui.identify.columns import apply_edit
@@ -26,7 +26,9 @@ def verdict(worked: Explanation) -> None:
 
 def _check(name: str, check: Check, fails: str) -> str:
     mark = ":green[:material/check_circle:]" if check.passed else ":red[:material/cancel:]"
-    return f"{mark} **{name} condition {'holds' if check.passed else fails}.** {markdown(check.text)}"
+    return (
+        f"{mark} **{name} condition {'holds' if check.passed else fails}.** {markdown(unquoted(check.text))}"
+    )
 
 
 def found_cures(model: sem.Model, label: str) -> Cures:
@@ -66,3 +68,24 @@ def _button(cure: Cure, index: int) -> None:
         on_click=attempt,
         args=(lambda: apply_edit(cure.model),),
     )
+
+
+def dummy_notes(model: sem.Model) -> list[str]:
+    """The grid counts a text column once, but the estimators see one dummy for each level but the base."""
+    work = state.current()
+    if (
+        work.moment_rows is not None
+        or work.table.frame.select_dtypes(exclude="number").columns.intersection(list(model.columns)).empty
+    ):
+        return []
+    try:
+        expanded = state.fits().model
+    except sem.SemError:
+        return []
+    texts = [term.title for term in model.structure.exogenous if term not in expanded.structure.exogenous]
+    return [
+        f"Warning: this page counts {listed(texts)} as one variable each. With their dummies, {label} is "
+        f"{found.reason[0].lower()}{found.reason[1:]}"
+        for label, found in sem.identify(expanded).items()
+        if texts and found.surplus != sem.identify(model)[label].surplus
+    ]

@@ -14,6 +14,7 @@ from sem_engine.arrays import outer
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.methods import METHODS
 from sem_engine.estimators.solution import Options
+from sem_engine.fitting.steps import sigma_at
 from sem_engine.identification.example_values import example_values
 from sem_engine.simulation.completion import completed
 from sem_engine.simulation.draws import Sampler, World
@@ -108,12 +109,15 @@ def _truths(work: Work, model: sem.Model) -> dict[str, Truth]:
         fits = [fit for fit in sem.compare(model, work.data, methods).values() if not fit.skipped]
     except sem.SemError:
         fits = []
-    sigma = fits[0].sigma.to_numpy() if fits else np.eye(len(model.equations))
     found = {}
-    if work.truth and work.truth.keys() >= set(model.coefficients):
-        found["known"] = _truth(model, [work.truth[key] for key in model.coefficients], sigma)
+    if fits and work.truth and work.truth.keys() >= set(model.coefficients):
+        known = [work.truth[key] for key in model.coefficients]
+        found["known"] = _truth(model, known, sigma_at(fits[0], np.array(known)))
     found |= {fit.method: _truth(model, fit.params.tolist(), fit.sigma.to_numpy()) for fit in fits}
-    return found | {"example": _truth(model, example_values(model).tolist(), np.eye(len(sigma)))}
+    found["example"] = _truth(model, example_values(model).tolist(), np.eye(len(model.equations)))
+    if simultaneous and "ols" in found:  # last: in a world made from its own estimates, OLS looks unbiased
+        found["ols"] = found.pop("ols")
+    return found
 
 
 def _truth(model: sem.Model, coefficients: list[float], sigma: np.ndarray) -> Truth:

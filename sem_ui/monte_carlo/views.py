@@ -97,7 +97,7 @@ def _score_table(runs: Runs, key: Key, scores: dict[str, Score]) -> None:
     rows = [
         [
             METHODS[method].title,
-            number(score.median_bias, 2),
+            number(_on_the_scale(score.median_bias, score.iqr), 2),
             number(score.iqr, 2),
             ("* " if finite_moments(runs, method, key[0]) < 2 else "") + number(score.rmse, 2),
             _percent(score.coverage),
@@ -209,6 +209,11 @@ def _refusals(job: Job) -> list[str]:
 
 def _at(setting: float, note: str) -> str:
     return f"At {short(setting)}: {note.removeprefix('Warning: ')}"
+
+
+def _on_the_scale(bias: float, spread: float) -> float:
+    """A bias to the decimals that the spread is shown with; more would be simulation noise."""
+    return round(bias, 2 - math.floor(math.log10(spread))) if 0 < spread < math.inf else bias
 
 
 def _percent(share: float) -> str:

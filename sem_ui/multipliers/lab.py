@@ -13,6 +13,7 @@ from sem_engine.dynamics.history import History
 from sem_engine.dynamics.multipliers import Multipliers
 from sem_engine.dynamics.system import System
 from sem_engine.dynamics.timing import timing_of
+from sem_engine.errors import listed
 from sem_engine.estimators.methods import METHODS
 from sem_ui.charts.policy import Effects
 
@@ -82,6 +83,17 @@ class Lab:
         if method not in self._histories:
             self._histories[method] = History(self.systems[method], MAX_PERIODS)
         return self._histories[method]
+
+    def warnings(self) -> list[str]:
+        """What makes every answer on the page doubtful."""
+        fit = self.any.fit
+        found = [note for note in fit._sample.notes if note.startswith("Warning: ")]
+        if lost := [label for label, verdict in sem.identify(fit.model).items() if not verdict.identified]:
+            found.append(
+                f"Warning: no estimator can identify {listed(lost)}, so what follows rests on OLS and is not the "
+                "effect of a policy. The Identify page shows what the model lacks."
+            )
+        return found
 
     def why_missing(self) -> list[str]:
         return [f"{METHODS[method].title} is left out. {why}" for method, why in self.failures.items()]

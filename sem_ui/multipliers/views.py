@@ -84,7 +84,7 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
         if experiment.permanent
         else "These are interim multipliers; choose Permanent for the cumulative and long-run ones."
     )
-    notes([meaning, f"{_band(experiment)} Standard errors are in brackets.", *outcome.lead.notes])
+    notes([meaning, f"{_band(experiment)} Standard errors are in parentheses.", *outcome.lead.notes])
 
 
 def stability(lab: Lab, experiment: Experiment) -> None:

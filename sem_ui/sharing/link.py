@@ -1,6 +1,7 @@
 """Links: `?work=1.…` holds the key of an example, with the model, settings and filters.
 
-The text after the version is JSON, deflated and in URL-safe base 64. It never holds data.
+The text after the version is JSON, deflated and in URL-safe base 64. It never holds data. Without an
+example it is a system from the Identify page, whose illustrative data are drawn again.
 """
 
 import base64
@@ -12,6 +13,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_ui import state
+from sem_ui.identify.systems import invented_work, is_invented
 from sem_ui.sharing.fields import MALFORMED, choices_of, expect, read_filters, read_settings
 from sem_ui.work import Work, from_example
 
@@ -23,7 +25,7 @@ _LONGEST_UNPACKED = 400_000
 
 def token_of(work: Work) -> str:
     """The model and settings are always spelled out, so that a later change to an example changes no link."""
-    if work.example is None:
+    if work.example is None and not is_invented(work):
         raise sem.DataError(
             "These data are not built in, and data never go into a link. Send the saved file."
         )
@@ -43,8 +45,8 @@ def work_of(token: str) -> Work:
         if version != VERSION or len(token) > LONGEST:
             raise ValueError("not a link")
         stored = expect(json.loads(_unpacked(packed)), dict)
-        work = from_example(expect(stored["example"], str))
-        work = work.with_model(sem.parse_model(expect(stored["model"], str)))
+        model, key = sem.parse_model(expect(stored["model"], str)), stored["example"]
+        work = invented_work(model) if key is None else from_example(expect(key, str)).with_model(model)
         return replace(
             work, settings=read_settings(stored["settings"]), filters=read_filters(stored["filters"])
         )

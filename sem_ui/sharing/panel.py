@@ -41,12 +41,15 @@ def export_panel() -> None:
         st.subheader("Report")
         st.caption("Model, verdicts, estimates, charts and tests. It opens offline and prints.")
         _download(
-            "Download the report", lambda: html_report(work, fits), f"{_stem(work)}.html", type="primary"
+            "Download the report",
+            lambda: html_report(work, fits),
+            f"{_stem(work)}-report.html",
+            type="primary",
         )
         st.subheader("Table")
         with st.container(horizontal=True):
             extension, write = _TABLES[_choice("Table format", list(_TABLES), "table_format")]
-            table = f"{_stem(work)}.{extension}"
+            table = f"{_stem(work)}-estimates.{extension}"
             _download("Download the table", lambda: write(side_by_side(fits, work.truth)), table)
         st.subheader("Charts")
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -39,6 +39,20 @@ def truth(settings: Settings) -> dict[tuple[str, str], float]:
     return values
 
 
+def notes(settings: Settings) -> list[str]:
+    """What a reader of the estimates would otherwise find puzzling."""
+    found = []
+    for curve in CURVES:
+        for name, key in LEAKS[curve].items():
+            if name in _shifters(settings) and name not in _own(settings, curve) and getattr(settings, key):
+                found.append(
+                    f"Warning: in these data {name} leaks into {curve}, so it is an invalid instrument there."
+                )
+    if _shifters(settings):
+        found.append("OLS here includes each curve's own shifters. On Market it is quantity on price alone.")
+    return found
+
+
 def ols_limit(settings: Settings) -> float:
     """What the OLS slope of quantity on price alone converges to."""
     quantity, price = _reduced_form(settings)

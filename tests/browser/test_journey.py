@@ -119,3 +119,13 @@ def test_two_quick_clicks_both_count(page, url):
     }""")
     settle(page)
     expect(page.get_by_role("textbox", name="The model as text")).to_have_value(re.compile("(- 1\\n.*){2}"))
+
+
+def test_a_reload_asks_before_it_discards_an_upload(page, url):
+    upload(page, url, data("kmenta").to_csv(index=False).encode())
+    page.get_by_role("tab", name="Data").click()
+    with page.expect_event("dialog") as asked:
+        page.evaluate("setTimeout(() => location.reload())")
+    assert asked.value.type == "beforeunload"
+    asked.value.dismiss()
+    expect(page.get_by_text("mine.csv: 20 rows")).to_be_visible()

@@ -16,7 +16,7 @@ from sem_ui import stage
 from sem_ui.stage import Settings, link
 from tests.browser import harness
 
-VERDICTS = {"under": "Not identified", "exact": "Identified", "over": "Overidentified"}
+VERDICTS = {"under": "Not identified", "exact": "Exactly identified", "over": "Overidentified"}
 MARKS = """(chart) => [...chart.querySelectorAll(".point, .js-line, .textpoint")].flatMap((mark) => {
   const { x, y, width, height } = mark.getBoundingClientRect();
   return [x, y, width, height];

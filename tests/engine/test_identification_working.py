@@ -111,6 +111,7 @@ def test_cures_of_other_kinds(text, first):
     ("model", "kind"),
     [
         (SYSTEMS["Triangular"], "triangular"),
+        (sem.parse_model("a ~ x\nb ~ z"), "not simultaneous"),
         (SYSTEMS["Recursive"], "recursive"),
         (SYSTEMS["Keynesian cross"], "interdependent"),
         (KMENTA.model, "interdependent"),

@@ -160,6 +160,12 @@ def test_lags_respect_gaps_and_any_row_order():
         close(sem.compare(KLEIN, shuffled).params, sem.compare(KLEIN, frame).params)
 
 
+def test_lags_by_row_order_warn_when_the_rows_are_out_of_time_order():
+    for frame in (data("grunfeld"), data("grunfeld")[19::-1]):
+        assert "Make year the time column" in said(sem.estimate("invest ~ lag(value)", frame))
+    assert "Warning" not in said(sem.estimate("invest ~ lag(value)", data("grunfeld")[:20]))
+
+
 def test_repeated_periods_make_lags_ambiguous():
     with pytest.raises(sem.DataError, match="year is 1935 in more than one row"):
         sem.estimate("invest ~ lag(value)\ntime: year", data("grunfeld"))

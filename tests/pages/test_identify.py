@@ -1,10 +1,14 @@
+import json
+
 import pytest
 
 import sem_engine as sem
 from sem_engine.identification.textbook import textbook_systems
 from sem_ui.charts.arrows import arrow_diagram
 from sem_ui.identify.systems import invented_work
-from sem_ui.work import from_example
+from sem_ui.sharing.link import token_of, work_of
+from sem_ui.work import Work, from_example
+from tests.engine.cases import ROOT
 from tests.pages.app import open_page, text_of
 
 ODD = "`<b>x</b>`: q ~ p + `$a_1$` + `[x](y)`\ns: q ~ p + `[x](y)`\nendogenous: p"
@@ -112,3 +116,22 @@ def test_names_stay_text():
     assert not any("<b>" in element.value for element in (*app.markdown, *app.subheader))
     dot = arrow_diagram(sem.parse_model('y ~ `a"b` + `c\\`'), "y")[0]
     assert 'label="a\\"b"' in dot and 'label="c\\\\"' in dot
+
+
+def test_a_text_column_is_recounted_with_its_dummies():
+    frame = sem.example("kmenta").table.frame.assign(region=list("abcd") * 5)
+    model = sem.parse_model(
+        "demand: quantity ~ price + region\nsupply: quantity ~ price + trend\nendogenous: price"
+    )
+    assert "supply is overidentified by 2" in text_of(
+        open_page("identify", Work(model, sem.Table(frame), "mine"))
+    )
+
+
+def test_a_system_without_data_has_a_link():
+    work = invented_work(sem.parse_model("demand: q ~ p + m\nsupply: q ~ p\nendogenous: p"))
+    opened = work_of(token_of(work))
+    assert opened.model == work.model
+    assert opened.table.frame.equals(work.table.frame)
+    stored = json.loads((ROOT / "tests/fixtures/system_link_v1.json").read_text())
+    assert str(work_of(stored["work"]).model) == stored["model"]

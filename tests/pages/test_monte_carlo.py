@@ -14,8 +14,10 @@ from sem_engine.simulation.experiments import experiments
 from sem_engine.simulation.monte_carlo import Simulation
 from sem_engine.simulation.runs import scores_of
 from sem_ui.charts import sampling
+from sem_ui.identify.systems import invented_work
 from sem_ui.monte_carlo import progress
 from sem_ui.monte_carlo.jobs import Job, Plan
+from sem_ui.monte_carlo.scenario import OWN
 from sem_ui.work import from_example
 from tests.pages.app import open_page, text_of
 
@@ -147,3 +149,10 @@ def test_a_coefficient_that_a_restriction_fixes_still_draws():
     runs = sem.monte_carlo("y ~ x\nrestrict: y[x] = 1", truth, 1, 20, 10, ["ols"])
     assert np.isfinite(sampling.distributions(runs, ("y", "x")).data[0].y).all()
     assert scores_of(runs, ("y", "x"))["ols"].coverage == 1
+
+
+@pytest.mark.parametrize("demand", ["q ~ p", "q ~ p + m"])
+def test_ols_is_not_flattered_where_the_true_model_is_unidentified(demand):
+    work = invented_work(sem.parse_model(f"demand: {demand}\nsupply: q ~ p\nendogenous: p"))
+    shown = text_of(open_page("monte_carlo", work, mc_experiment=OWN))
+    assert "Off centre: OLS" in shown

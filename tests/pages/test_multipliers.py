@@ -124,3 +124,13 @@ def test_estimators_that_skip_an_equation_are_left_out():
     app = open_page("multipliers", own("y ~ q + x\nq ~ y + x"))
     assert widget(app, "Estimator").options == ["OLS"]
     assert "not identified" in text_of(app)
+
+
+@pytest.mark.parametrize(
+    ("key", "old", "new", "warning"),
+    [("kmenta", " + farm_price + trend", "", "identify demand"), ("klein", " + G", "", "does not hold")],
+)
+def test_what_makes_the_answer_doubtful_comes_first(key, old, new, warning):
+    work = from_example(key)
+    app = open_page("multipliers", work.with_model(sem.parse_model(str(work.model).replace(old, new))))
+    assert warning in app.warning[0].value

@@ -6,7 +6,7 @@ import { LEVELS } from "./scenes.js";
 
 export const VERDICTS = {
   under: { sign: "✕", text: "Not identified" },
-  exact: { sign: "✓", text: "Identified" },
+  exact: { sign: "✓", text: "Exactly identified" },
   over: { sign: "✓✓", text: "Overidentified" },
   invalid: { sign: "!", text: "Leaky instrument" },
   weak: { sign: "!", text: "Weak instrument" },
