@@ -23,6 +23,7 @@ class Columns:
         self.frame, self.time = frame, model.time
         self._names = {str(name): name for name in frame.columns.tolist()}
         self._cells: dict[str, Cells] = {}
+        self._plain = _plain_numbers(frame)
         self._earlier: dict[int, Indices] = {}
         self._definitions = {
             identity.left.expr.name: identity
@@ -59,7 +60,7 @@ class Columns:
             if identity := self._definitions.pop(name, None):
                 self._cells[name] = Cells(self._computed(name, identity))
             else:
-                cells = read_cells(name, self._series(name))
+                cells = self._plain.get(name) or read_cells(name, self._series(name))
                 self._cells[name] = (
                     cells if self.order is None else Cells(cells.values[self.order], cells.levels)
                 )
@@ -131,6 +132,17 @@ class Columns:
             earlier = self.earlier(column.lag)
             values = np.where(earlier < 0, np.nan, values[earlier])
         return values
+
+
+def _plain_numbers(frame: pd.DataFrame) -> dict[str, Cells]:
+    """A small table of plain numbers, all at once: taking its columns one by one costs more than fitting them."""
+    names = list(map(str, frame.columns.tolist()))
+    small = len(frame) * len(names) <= 20_000 and len(set(names)) == len(names) <= 32
+    if not (
+        small and all(isinstance(kind, np.dtype) and kind.kind in "fi" for kind in frame.dtypes.tolist())
+    ):
+        return {}
+    return dict(zip(names, map(Cells, frame.to_numpy(dtype=float).T), strict=True))
 
 
 def refuse_many_levels(name: str, levels: int, limit: int) -> None:

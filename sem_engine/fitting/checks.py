@@ -14,6 +14,7 @@ from sem_engine.identification.verdicts import identify
 from sem_engine.model.exact import Span
 from sem_engine.model.model import Model
 
+_NO_STRENGTH = 1e-14  # the share of a combination of regressors that the instruments explain
 MAX_CONDITIONS = 1500  # equations × instruments, in system GMM
 
 
@@ -44,51 +45,68 @@ def check_regressors(sample: Sample, problem: Problem) -> None:
 
 
 def first_stage_faults(model: Model, problem: Problem) -> dict[str, str]:
-    """Equations whose instruments, in this sample, explain a regressor completely or not at all."""
-    design, instruments = problem.design, len(problem.moments.instruments)
-    regressors = problem.columns[0, :, : problem.size] @ problem.triangle[0, : problem.size, : problem.size]
-    unexplained = np.linalg.norm(regressors[instruments:], axis=0) / np.linalg.norm(regressors, axis=0)
+    """Equations whose instruments, in this sample, explain too much or too little."""
+    design, p = problem.design, problem.size
+    columns = problem.columns[0] @ problem.triangle[0]  # regressors, then left sides, in the user's units
+    unexplained = np.linalg.norm(columns[len(problem.moments.instruments) :], axis=0)
+    scale = np.append(np.linalg.norm(columns[:, :p], axis=0), np.abs(problem.scale[0]))
     faults = {}
-    for j in np.flatnonzero(design.endogenous & (unexplained <= COLLINEAR)):
-        label, term = model.coefficients[design.free[j]]
-        if not _fixed_by_identities(model, label, term):
-            cause = (
-                f"there are as many instruments as rows ({problem.nobs}). Use fewer instruments or more rows"
-                if instruments >= problem.nobs
-                else f"{term} is an exact combination of the instruments. Remove any that is computed from it"
-            )
-            faults[label] = (
-                f"In {label}, the first stage for {term} is perfect, so 2SLS would be OLS: {cause}."
-            )
-    faults = _explained_left_sides(problem) | faults
-    verdicts = identify(model)
-    for label, members in zip(design.labels, problem.members, strict=True):
+    for j in reversed(np.flatnonzero(unexplained <= COLLINEAR * scale).tolist()):
+        if j >= p:
+            faults |= _explained_left_side(problem, j - p)
+        elif design.endogenous[j]:
+            faults |= _perfect_first_stage(model, problem, *model.coefficients[design.free[j]])
+    within = problem.projected[0, :p, :p] * (design.owner[:, None] == design.owner)
+    if np.linalg.eigvalsh(within).min(initial=1) < _NO_STRENGTH:
+        faults |= _lacking_instruments(model, problem)
+    return {label: faults[label] for label in design.labels if label in faults}
+
+
+def _perfect_first_stage(model: Model, problem: Problem, label: str, term: str) -> dict[str, str]:
+    if _fixed_by_identities(model, label, term):
+        return {}
+    cause = (
+        f"there are as many instruments as rows ({problem.nobs}). Use fewer instruments or more rows"
+        if len(problem.moments.instruments) >= problem.nobs
+        else f"{term} is an exact combination of the instruments. Remove any that is computed from it"
+    )
+    return {label: f"In {label}, the first stage for {term} is perfect, so 2SLS would be OLS: {cause}."}
+
+
+def _explained_left_side(problem: Problem, equation: int) -> dict[str, str]:
+    label, instrumented = (
+        problem.design.labels[equation],
+        problem.design.endogenous[problem.owner == equation].any(),
+    )
+    if (
+        not instrumented
+        or len(problem.moments.instruments) >= problem.nobs
+        or fits_exactly(problem)[0, equation]
+    ):
+        return {}
+    return {
+        label: f"The instruments explain the left side of {label} exactly, so they contain its error. "
+        "Remove any instrument that is computed from it."
+    }
+
+
+def _lacking_instruments(model: Model, problem: Problem) -> dict[str, str]:
+    verdicts, faults = identify(model), {}
+    for label, members in zip(problem.design.labels, problem.members, strict=True):
         own = members[:-1]
-        if design.endogenous[own].any() and verdicts[label].identified and verdicts[label].relies_on == "own":
+        if (
+            problem.design.endogenous[own].any()
+            and verdicts[label].identified
+            and verdicts[label].relies_on == "own"
+        ):
             strengths = np.linalg.eigvalsh(problem.projected[0, own[:, None], own])
-            if lacking := int((strengths < 1e-14).sum()):
+            if lacking := int((strengths < _NO_STRENGTH).sum()):
                 faults[label] = (
                     f"{label} is not identified in these data: it lacks {counted(lacking, 'instrument')}, because "
                     "what it leaves out is collinear with what it includes, or unrelated to its endogenous "
                     "regressors. Add an instrument that varies on its own."
                 )
     return faults
-
-
-def _explained_left_sides(problem: Problem) -> dict[str, str]:
-    design, instruments = problem.design, len(problem.moments.instruments)
-    lefts = problem.moments.root[0] @ np.column_stack([block[:, -1] for block in design.blocks])
-    explained = np.linalg.norm(lefts[instruments:], axis=0) <= COLLINEAR * np.abs(problem.scale[0])
-    return {
-        design.labels[
-            i
-        ]: f"The instruments explain the left side of {design.labels[i]} exactly, so they contain "
-        "its error. Remove any instrument that is computed from it."
-        for i in np.flatnonzero(explained)
-        if instruments < problem.nobs
-        and design.endogenous[design.owner == i].any()
-        and not fits_exactly(problem)[0, i]
-    }
 
 
 def _fixed_by_identities(model: Model, label: str, name: str) -> bool:

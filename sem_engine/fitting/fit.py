@@ -139,7 +139,7 @@ class Fit:
             return across_equations(problem, solution, self._options.small_sample)[0]
         return solution.covariance[0]
 
-    @property
+    @cached_property
     def _index(self) -> pd.MultiIndex:
         return coefficient_index(tuple(key for key in self.model.coefficients if key[0] in self.equations))
 
