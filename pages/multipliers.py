@@ -51,7 +51,7 @@ def show(lab: Lab) -> None:
             for name in (*experiment.change, *experiment.outcomes)
             if name in meanings
         ]
-        story = [own.story] if (own := work.untouched_example) else []
+        story = [own.story] if (own := work.untouched_example) and not lab.any.stability.stable else []
         notes([*([" ".join(used)] if used else []), *story, *lab.why_missing()])
 
 

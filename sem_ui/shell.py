@@ -8,9 +8,9 @@ from sem_engine import SemError
 from sem_engine.report.escape import markdown
 from sem_ui.binding import notice
 from sem_ui.hosting.room import join_button
-from sem_ui.leaving import guard_against_leaving
 from sem_ui.paths import PACKAGE, page, stylesheet
 from sem_ui.sharing.link import follow_link
+from sem_ui.window import window_script
 
 PAGES = {
     "market": "Market",
@@ -35,7 +35,7 @@ try:
     follow_link()
     chosen.run()
     notice()
-    guard_against_leaving()
+    window_script()
 except SemError as error:
     st.error(markdown(str(error)))
 except Exception:

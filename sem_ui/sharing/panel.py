@@ -30,7 +30,6 @@ _TABLES: dict[str, tuple[str, Callable[[Layout], str | bytes]]] = {
     "Markdown": ("md", markdown_table),
     "LaTeX": ("tex", latex_table),
 }
-_HIGHLIGHTING = {"Python": "python", "gretl": "bash", "R": "r", "Stata": "stata"}
 _PREVIEW = 20_000  # characters
 
 
@@ -95,7 +94,7 @@ def _scripts(work: Work, fits: sem.Comparison) -> None:
             name = f"{_stem(work)}-{package.lower()}.zip"
             _download("Download script and data", lambda: bundle(package, analysis), name)
         cut = "\n… The download has the rest." * (len(script.text) > _PREVIEW)
-        st.code(script.text[:_PREVIEW] + cut, language=_HIGHLIGHTING[package], height=370)
+        st.code(script.text[:_PREVIEW] + cut, language=None, height=370)
         widgets.notes(_shortfalls(package, script))
 
 
