@@ -50,7 +50,7 @@ def first_stage_faults(model: Model, problem: Problem) -> dict[str, str]:
     columns = problem.columns[0] @ problem.triangle[0]  # regressors, then left sides, in the user's units
     unexplained = np.linalg.norm(columns[len(problem.moments.instruments) :], axis=0)
     scale = np.append(np.linalg.norm(columns[:, :p], axis=0), np.abs(problem.scale[0]))
-    faults = {}
+    faults: dict[str, str] = {}
     for j in reversed(np.flatnonzero(unexplained <= COLLINEAR * scale).tolist()):
         if j >= p:
             faults |= _explained_left_side(problem, j - p)
