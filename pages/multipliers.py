@@ -27,7 +27,7 @@ def offer_examples(lead_in: str) -> None:
     st.caption(lead_in)
     with st.container(horizontal=True, gap="xsmall"):
         for key, title in EXAMPLES.items():
-            if key != work.example or work.model != sem.example(key).model:
+            if key != work.example or work.has_own_model:
                 st.button(title, on_click=adopt_example, args=(key,))
 
 

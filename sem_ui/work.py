@@ -41,10 +41,16 @@ class Work:
         return sem.Table(filter_rows(self.table.frame, self.filters)) if self.filters else self.table
 
     @property
+    def has_own_model(self) -> bool:
+        """Whether the model is anything but an example's, as it came."""
+        return self.example is None or self.model != sem.example(self.example).model
+
+    @property
     def untouched_example(self) -> Example | None:
         """The example, while both the model and the rows are still its own."""
-        found = sem.example(self.example) if self.example and not self.filters else None
-        return found if found and found.model == self.model else None
+        return (
+            sem.example(self.example) if self.example and not (self.has_own_model or self.filters) else None
+        )
 
     def compare(self, *methods: str) -> sem.Comparison:
         """By the given methods, or else by those of the settings."""
@@ -53,10 +59,9 @@ class Work:
 
     def with_model(self, model: sem.Model) -> "Work":
         """True values stay only with equations that still have the same left side."""
-        same = {(e.label, e.left) for e in self.model.equations} & {
-            (e.label, e.left) for e in model.equations
-        }
-        truth = {key: value for key, value in (self.truth or {}).items() if key[0] in dict(same)}
+        lefts = {equation.label: equation.left for equation in model.equations}
+        same = {old.label for old in self.model.equations if lefts.get(old.label) == old.left}
+        truth = {key: value for key, value in (self.truth or {}).items() if key[0] in same}
         return replace(self, model=model, truth=truth or None)
 
 

@@ -1,6 +1,8 @@
 """Turn a time column into whole period numbers, so that lags can respect gaps."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,28 +60,26 @@ def periods(values: pd.Series) -> Periods:
 
 def unordered_time_column(frame: pd.DataFrame) -> str | None:
     """The first column that clearly is time, if the rows do not run forward through it one period each."""
-    for name, values in frame.items():
-        if len(values) > 1 and _looks_like_time(str(name), values):
-            try:
-                return None if (np.diff(periods(values).index) == 1).all() else str(name)
-            except DataError:
-                continue
+    for name, index in _time_columns(frame):
+        return None if (np.diff(index) == 1).all() else name
     return None
 
 
 def guess_time_column(frame: pd.DataFrame) -> str | None:
     """The first column that clearly is time, by its name or its spelling, and has no repeats or blanks."""
-    for name, values in frame.items():
-        if len(values) < 2 or not _looks_like_time(str(name), values):
-            continue
-        try:
-            index = np.sort(periods(values).index)
-        except DataError:
-            continue
-        steps = np.diff(index)
+    for name, index in _time_columns(frame):
+        steps = np.diff(np.sort(index))
         if (steps > 0).all() and np.median(steps) == 1:
-            return str(name)
+            return name
     return None
+
+
+def _time_columns(frame: pd.DataFrame) -> Iterator[tuple[str, Floats]]:
+    """Each column that looks like time and can be read as time, with its period numbers."""
+    for name, values in frame.items():
+        if len(values) > 1 and _looks_like_time(str(name), values):
+            with suppress(DataError):
+                yield str(name), periods(values).index
 
 
 def _looks_like_time(name: str, values: pd.Series) -> bool:

@@ -147,7 +147,7 @@ def _adopt(table: sem.Table, name: str) -> None:
     old = state.current()
     present = {str(column) for column in table.frame.columns}
     needed = {*old.model.columns, *filter(None, [old.model.time])}
-    own = old.example is None or old.model != sem.example(old.example).model
+    own = old.has_own_model
     if needed <= present or (own and len(needed & present) > len(needed) / 2):
         state.adopt(Work(old.model, table, name, settings=old.settings))
         return
