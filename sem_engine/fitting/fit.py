@@ -76,8 +76,9 @@ class Fit:
         return pd.Series(values, self._index, name="p")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        margin = distributions.critical_value(level, self._degrees_of_freedom) * self.std_errors
-        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+        margin = distributions.critical_value(level, self._degrees_of_freedom) * self.std_errors.to_numpy()
+        ends = self.params.to_numpy()[:, None] + margin[:, None] * [-1, 1]
+        return pd.DataFrame(ends, self._index, ["lower", "upper"])
 
     @cached_property
     def sigma(self) -> pd.DataFrame:

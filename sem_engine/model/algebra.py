@@ -51,7 +51,7 @@ def shifted(expr: Expr, periods: int = 0) -> Expr:
     """The expression `periods` earlier, with every lag and difference moved down to its columns."""
     match expr:
         case Column():
-            return replace(expr, lag=expr.lag + periods)
+            return replace(expr, lag=expr.lag + periods) if periods else expr
         case Lag(argument, more):
             return shifted(argument, periods + more)
         case Call("diff", argument):

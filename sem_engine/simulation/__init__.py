@@ -6,7 +6,16 @@ from sem_engine.simulation.completion import completed
 from sem_engine.simulation.draws import ERRORS, TAIL_DF, Batch, Sampler, World, whole_number
 from sem_engine.simulation.findings import finding, finite_moments, moment_note
 from sem_engine.simulation.process import dated_state, solve, states_of
-from sem_engine.simulation.runs import Key, Runs, Score, draws_of, instruments_of, scores_of, true_value
+from sem_engine.simulation.runs import (
+    Key,
+    Runs,
+    Score,
+    draws_of,
+    estimates_of,
+    instruments_of,
+    scores_of,
+    true_value,
+)
 from sem_engine.simulation.scatter import clouds
 from sem_engine.simulation.study import Simulation, monte_carlo
 from sem_engine.simulation.sweeps import by_size, by_strength, left_out
@@ -31,6 +40,7 @@ __all__ = [
     "covariance_from",
     "dated_state",
     "draws_of",
+    "estimates_of",
     "finding",
     "finite_moments",
     "instruments_of",

@@ -1,6 +1,6 @@
 """Draw data from a complete linear model whose coefficients are known."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial, reduce
@@ -72,9 +72,12 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 
 
 class Sampler:
-    """A source of replications. Each call of `draw` continues where the last one stopped."""
+    """A source of replications. Each call of `draw` continues where the last one stopped.
 
-    def __init__(self, world: World, seed: int) -> None:
+    `like` spares reading the data again: it is a sampler of the same data, models and number of rows.
+    """
+
+    def __init__(self, world: World, seed: int, like: "Sampler | None" = None) -> None:
         if world.errors not in ERRORS:
             raise EstimationError(f"There are no {world.errors} errors. Choose {listed(ERRORS, word='or')}.")
         seed = whole_number("The seed", seed, 0, 2**64)
@@ -82,12 +85,15 @@ class Sampler:
         models = [world.model] if world.estimated is None else [world.model, world.estimated]
         width = max(len(model.structure.variables) for model in models)
         n = None if world.n is None else whole_number("For this model, n", world.n, 1, MAX_CELLS // width)
-        held = None if world.data is None else HeldColumns(models, world.data, n)
+        held = like.source if like and isinstance(like.source, HeldColumns) else None
+        if held is None and world.data is not None:
+            held = HeldColumns(models, world.data, n)
         models = held.models if held else models
         self.world, self.model, self.estimated = world, models[0], models[-1]
         self.coefficients = true_coefficients(self.model, world.params, world.model)
         self.process = solve(self.model, self.coefficients)
         self.loading = error_root(self.model, world.sigma) @ self.process.impact[: len(self.model.equations)]
+        self.source: HeldColumns | RandomColumns
         self.source = held or RandomColumns(models, n or 100, bool(self.process.feedback), seed)
         self.nobs = self.source.nobs
         self.layout = held and held.layout
@@ -213,16 +219,18 @@ class Batch:
             raise ModelError(f"{term} cannot be computed for some of the values drawn. Use another term.")
         return rows.mT
 
-    def frame(self, member: int = 0) -> pd.DataFrame:
-        """One replication as columns of data."""
+    def frame(self, member: int = 0, recorded: Callable[[Array], Array] = np.asarray) -> pd.DataFrame:
+        """One replication as columns of data. With held data, `recorded` may round what the model determined."""
         source, states = self.sampler.source, self.sampler.process.states
         if isinstance(source, HeldColumns):
-            frame = source.columns.frame.iloc[source.columns.rows].copy()
+            end = source.periods()[-1] + 1
+            held = source.columns.frame.iloc[source.columns.rows[:end]]
+            columns: dict[Any, Any] = {name: None if name in states else held[name].array for name in held}
             for name in states:
                 values = source.columns.evaluate(Column(name)).copy()
                 values[source.periods()] = self._any_column(Column(name))[member]
-                frame[name] = values
-            return frame.iloc[: source.periods()[-1] + 1]
+                columns[name] = recorded(values[:end])
+            return pd.DataFrame(columns, held.index)
         drawn: dict[str, Any] = {source.time: np.arange(1, source.length + 1)} if source.time else {}
         drawn |= {name: self._whole_column(member, Column(name)) for name in states}
         for name, series in source.series.items():

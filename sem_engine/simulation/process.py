@@ -7,7 +7,7 @@ atoms x are the constant and whatever depends on exogenous columns alone.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -41,6 +41,11 @@ class Process:
 
 def states_of(model: Model) -> dict[str, Expr]:
     """For each endogenous variable, the column that it determines and the atom that holds that column."""
+    return _states(str(model), model)
+
+
+@lru_cache(maxsize=32)
+def _states(_spelling: str, model: Model) -> dict[str, Expr]:
     if notes := identify(model).notes:
         raise ModelError(f"Data can be drawn only from a complete linear system. {' '.join(notes)}")
     structure = model.structure

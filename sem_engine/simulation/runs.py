@@ -1,6 +1,7 @@
 """`Runs`: the estimates of a Monte Carlo study, scored against the truth that produced them."""
 
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,8 @@ class Runs:
     def notes(self) -> list[str]:
         """Skipped equations, failures and replications that did not converge."""
         notes = list(dict.fromkeys(why for reasons in self.skipped.values() for why in reasons.values()))
-        if unknown := [f"{label}[{term}]" for label, term in self.truth.index[np.isnan(self._truth)]]:
+        keys = compress(self.model.coefficients, np.isnan(self._truth))
+        if unknown := [f"{label}[{term}]" for label, term in keys]:
             notes.append(
                 f"The true model gives no value to {listed(unknown, most=5)}, so there is no bias or coverage "
                 "there. Equations are matched by label and left side."
@@ -136,13 +138,16 @@ def true_value(runs: Runs, key: Key) -> float:
     return float(runs._truth[runs.model.coefficients.index(key)])
 
 
+def estimates_of(runs: Runs, key: Key) -> dict[str, Array]:
+    """By method, the estimates of one coefficient in the order drawn, with NaN where a replication failed."""
+    j = runs.model.coefficients.index(key)
+    return {m: result.values[:, j] for m, result in runs._results.items() if key[0] not in runs.skipped[m]}
+
+
 def draws_of(runs: Runs, key: Key) -> dict[str, Array]:
     """By method, the estimates of one coefficient in the replications that did not fail."""
-    j = runs.model.coefficients.index(key)
-    columns = {method: result.values[:, j] for method, result in runs._results.items()}
-    return {
-        method: values[~np.isnan(values)] for method, values in columns.items() if not np.isnan(values).all()
-    }
+    columns = estimates_of(runs, key).items()
+    return {method: values[~np.isnan(values)] for method, values in columns if not np.isnan(values).all()}
 
 
 def scores_of(runs: Runs, key: Key) -> dict[str, Score]:

@@ -162,7 +162,7 @@ def _check_restrictions(model: Model, values: Array) -> None:
 def _square(model: Model, sigma: Any) -> Array:
     labels, size = list(model.labels), len(model.labels)
     wanted = f"sigma must be the {size} × {size} covariance matrix of the errors of {listed(labels)}"
-    if isinstance(sigma, pd.DataFrame):
+    if isinstance(sigma, pd.DataFrame) and not list(sigma.index) == list(sigma.columns) == labels:
         if set(sigma.index) == set(sigma.columns) == set(labels):
             sigma = sigma.loc[labels, labels]
         elif any(isinstance(name, str) for name in (*sigma.index, *sigma.columns)):

@@ -24,13 +24,7 @@ class Candidates:
 
     def frame(self, member: int) -> pd.DataFrame:
         """As the student gets it, with what the model determined rounded."""
-        frame, states = self.batch.frame(member), self.batch.sampler.process.states
-        return pd.DataFrame(
-            {
-                name: _rounded(cells.to_numpy(), 4) if name in states else cells.array
-                for name, cells in frame.items()
-            }
-        )
+        return self.batch.frame(member, partial(_rounded, digits=4)).reset_index(drop=True)
 
 
 class Worlds:
@@ -38,6 +32,7 @@ class Worlds:
         self.assignment, self.draws = assignment, draws
         self.frame = pd.DataFrame(self._columns()) if assignment.held is None else assignment.held
         self.start = build_sample(assignment.model, self.frame)
+        self._sampler: Sampler | None = None  # the latest
 
     def draw(self, count: int) -> Candidates:
         assignment, draws = self.assignment, self.draws
@@ -51,7 +46,9 @@ class Worlds:
         truth = dict(zip(self.start.model.coefficients, self._coefficients(values), strict=True))
         estimated = None if assignment.estimated is assignment.model else assignment.estimated
         world = World(assignment.model, truth, sigma, data=frame, estimated=estimated)
-        batch = Sampler(world, int(draws.integers(2**63))).draw(count)
+        like = None if assignment.held is None else self._sampler
+        self._sampler = Sampler(world, int(draws.integers(2**63)), like)
+        batch = self._sampler.draw(count)
         return Candidates(batch, batch.rows())
 
     def _columns(self) -> dict[str, Array]:
