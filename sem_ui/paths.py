@@ -1,5 +1,6 @@
 """Where the app's files are, in a checkout and in an installed wheel."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -11,9 +12,14 @@ SHELL = PACKAGE / "shell.py"
 
 @cache
 def stylesheet() -> str:
-    """Every CSS file in assets/, as one style element."""
-    sheets = sorted((PACKAGE / "assets").glob("*.css"))
-    return f"<style>{''.join(sheet.read_text(encoding='utf-8') for sheet in sheets)}</style>"
+    """Every CSS file in assets/, as one style element on one line, since Streamlit scans it on every run."""
+    rules = "".join(sheet.read_text(encoding="utf-8") for sheet in sorted((PACKAGE / "assets").glob("*.css")))
+    return f"<style>{' '.join(re.sub(r'(?s)/[*].*?[*]/', '', rules).split())}</style>"
+
+
+@cache
+def icon() -> str:
+    return (PACKAGE / "assets" / "icon.svg").read_text(encoding="utf-8")
 
 
 def page(name: str) -> Path:

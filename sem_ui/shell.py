@@ -7,8 +7,9 @@ from streamlit.navigation.page import StreamlitPage
 
 from sem_engine import SemError
 from sem_engine.formatting import markdown
+from sem_ui.hosting.queueing import PAGE_QUEUE
 from sem_ui.hosting.room import join_button
-from sem_ui.paths import PACKAGE, page, stylesheet
+from sem_ui.paths import icon, page, stylesheet
 from sem_ui.session import storage
 from sem_ui.session.binding import notice
 from sem_ui.session.window import window_script
@@ -46,19 +47,24 @@ def visit(chosen: StreamlitPage) -> None:
         storage.exchange("storage_after")
 
 
-st.set_page_config(layout="wide", page_icon=str(PACKAGE / "assets" / "icon.svg"))
-st.logo(str(PACKAGE / "assets" / "icon.svg"), size="large")
-st.html(stylesheet())
-chosen = st.navigation(
-    [st.Page(page(name), title=title, default=name == "market") for name, title in PAGES.items()],
-    position="top",
-)
-st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
-join_button()
-try:
-    visit(chosen)
-except SemError as error:
-    st.error(markdown(str(error)))
-except Exception:
-    logging.getLogger("sem_lab").exception("The %s page failed", chosen.title)
-    st.error("SEM Lab hit a fault of its own here. Your model and data are kept: undo the last change.")
+def main() -> None:
+    st.set_page_config(layout="wide", page_icon=icon())
+    st.logo(icon(), size="large")
+    st.html(stylesheet())
+    chosen = st.navigation(
+        [st.Page(page(name), title=title, default=name == "market") for name, title in PAGES.items()],
+        position="top",
+    )
+    st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
+    join_button()
+    try:
+        visit(chosen)
+    except SemError as error:
+        st.error(markdown(str(error)))
+    except Exception:
+        logging.getLogger("sem_lab").exception("The %s page failed", chosen.title)
+        st.error("SEM Lab hit a fault of its own here. Your model and data are kept: undo the last change.")
+
+
+with PAGE_QUEUE.turn():
+    main()

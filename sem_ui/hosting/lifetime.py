@@ -22,7 +22,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     if faults and not _goes_on_despite(faults):
         os._exit(1)  # nobody is connected yet, and an exception here would bury the reason under a traceback
     tuning.tune()
-    sweeping = asyncio.create_task(keep_sweeping([*sweeps, downloads.forget_old, tuning.release_memory]))
+    sweeping = asyncio.create_task(keep_sweeping([*sweeps, downloads.forget_old, tuning.ReleaseMemory()]))
     for announce in when_ready:
         announce()
     try:

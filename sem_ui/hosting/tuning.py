@@ -6,14 +6,17 @@ import importlib
 import os
 import pkgutil
 import sys
+import time
 from contextlib import suppress
 
+import psutil
 from threadpoolctl import threadpool_limits
 
 import sem_engine as sem
 
 _SWITCH_SECONDS = 0.001
 _NEW_OBJECTS = 20_000  # between the collector's own rounds; Python's default is 700
+_BUSY, _GROWTH = 0.4, 32 * 2**20  # a share of one core; bytes
 _OPEN_FILES = 10_240
 _LARGE_BLOCK = 4 * 2**20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
@@ -33,18 +36,17 @@ def tune() -> None:
     gc.set_threshold(_NEW_OBJECTS)
 
 
-def warm_up() -> None:
-    """Load now what the first visitors would otherwise all wait for at once."""
+def warm_up_engine() -> None:
     _one_blas_thread()
-    for name in _SLOW_IMPORTS:
-        importlib.import_module(name)
     klein = sem.example("klein")
     str(sem.compare(klein.model, klein.table, klein.methods))
 
 
 def warm_up_for_class() -> None:
-    """Also every page and example, since a class opens them all in its first minute."""
-    warm_up()
+    """Load now what a class would all wait for at once, since it opens every page and example in its first minute."""
+    warm_up_engine()
+    for name in _SLOW_IMPORTS:
+        importlib.import_module(name)
     screens = importlib.import_module("sem_ui.screens")
     for module in pkgutil.walk_packages(screens.__path__, "sem_ui.screens."):
         importlib.import_module(module.name)
@@ -52,12 +54,23 @@ def warm_up_for_class() -> None:
         sem.identify(example.model)
 
 
-def release_memory() -> None:
-    """Collect garbage, and hand what is free back to the system."""
-    gc.collect()
-    if arrow := sys.modules.get("pyarrow"):
-        arrow.default_memory_pool().release_unused()
-    _glibc("malloc_trim", 0)
+class ReleaseMemory:
+    """Collect garbage, and hand what is free back to the system. Everyone waits for it, so a busy server does it
+    only when it has grown."""
+
+    def __init__(self) -> None:
+        self._size, self._clocks = 0, (time.process_time(), time.monotonic())
+
+    def __call__(self) -> None:
+        before, self._clocks = self._clocks, (time.process_time(), time.monotonic())
+        is_busy = self._clocks[0] - before[0] > _BUSY * (self._clocks[1] - before[1])
+        if is_busy and psutil.Process().memory_info().rss < self._size + _GROWTH:
+            return
+        gc.collect()
+        if arrow := sys.modules.get("pyarrow"):
+            arrow.default_memory_pool().release_unused()
+        _glibc("malloc_trim", 0)
+        self._size = psutil.Process().memory_info().rss
 
 
 def _map_large_blocks() -> None:

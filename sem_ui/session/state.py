@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
 import sem_engine as sem
 from sem_engine.fitting import Advice
-from sem_ui.session.work import Absent, Settings, Work, from_example
+from sem_ui.session.memory import Memory, Result
+from sem_ui.session.work import Absent, Work, from_example
 
-Result = TypeVar("Result")
 _UNDO_STEPS = 30
 _LARGE = 20_000  # cells
-_REMEMBERED = 24
+_REMEMBERED, _REMEMBERED_IN_COMMON = 24, 100  # results for one work
 _UPLOADS = 3
+_COMMON = Memory(32)  # of works on built-in data
 
 
 def current() -> Work:
@@ -81,44 +81,27 @@ def undo() -> None:
 
 
 def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
-    """Compute something once for the current work. Whatever else it depends on belongs in `key`."""
-    memory: dict[Hashable, Any] = st.session_state.setdefault("memory", {})
-    value: Result = memory.pop(key) if key in memory else compute()
-    memory[key] = value
-    if len(memory) > _REMEMBERED:
-        del memory[next(iter(memory))]
-    return value
+    """Compute something once for the current work. Whatever else it depends on belongs in `key`.
+
+    A class works on the same built-in data, so there every visitor with the same model and settings gets the same
+    object, and must not change it.
+    """
+    return _memories()[1].recall(key, compute)
+
+
+def remembered_privately(key: Hashable, compute: Callable[[], Result]) -> Result:
+    """The same, for whatever holds something else of this visitor's. It ends with their session."""
+    return _memories()[0].recall(key, compute)
 
 
 def fits() -> sem.Comparison:
     """The current work's estimates."""
-    work = current()
-    if work.example is None:
-        return remembered("fits", work.compare)
-    return remembered("fits", lambda: _example_fits(work.example, str(work.model), work.settings))
+    return remembered("fits", current().compare)
 
 
 def advice() -> Mapping[str, Advice]:
     """What to report for each equation of the current work."""
-    work = current()
-    if work.example is None or work.own_labels:
-        return remembered("advice", lambda: sem.advise(fits(), name=work.describe))
-    return _example_advice(work.example, str(work.model), work.settings)
-
-
-@lru_cache(maxsize=32)
-def _example_fits(key: str, text: str, settings: Settings) -> sem.Comparison:
-    """A class fits the same built-in data again and again, so these are shared. Uploads never are."""
-    return _example_work(key, text, settings).compare()
-
-
-@lru_cache(maxsize=32)
-def _example_advice(key: str, text: str, settings: Settings) -> Mapping[str, Advice]:
-    return sem.advise(_example_fits(key, text, settings), name=_example_work(key, text, settings).describe)
-
-
-def _example_work(key: str, text: str, settings: Settings) -> Work:
-    return replace(from_example(key), model=sem.parse_model(text), settings=settings)
+    return remembered("advice", lambda: sem.advise(fits(), name=current().describe))
 
 
 def fit(method: str) -> sem.Fit:
@@ -128,7 +111,21 @@ def fit(method: str) -> sem.Fit:
     return remembered(("fit", method), lambda: current().compare(method))[method]
 
 
+def _memories() -> tuple[Memory, Memory]:
+    """The session's own for the current work, and the one that it may share."""
+    if not st.session_state.get("memory"):
+        work = current()
+        own = common = Memory(_REMEMBERED)
+        if work.example and not work.own_labels and not work.unbuilt:
+            model = str(work.model), work.model.remarks, tuple(work.truth or ())
+            same = work.example, work.name, model, work.settings
+            common = _COMMON.recall(same, lambda: Memory(_REMEMBERED_IN_COMMON))
+        st.session_state["memory"] = own, common
+    found: tuple[Memory, Memory] = st.session_state["memory"]
+    return found
+
+
 def _set(work: Work) -> None:
-    st.session_state["memory"] = {}  # first, since a new click can cut this run short
     shelve([work])
+    st.session_state["memory"] = None  # first, since a new click can cut this run short
     st.session_state["work"] = work

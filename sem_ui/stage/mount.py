@@ -37,7 +37,7 @@ def embed_market(key: str) -> None:
 
 
 def current_stage() -> dict[str, Any]:
-    return state.remembered(
+    return state.remembered_privately(
         "stage", lambda: own_stage(state.current(), state.fits) | {"revision": uuid4().hex}
     )
 

@@ -26,6 +26,8 @@ def test_an_experiment_is_one_click_and_has_a_link(page, url):
     page.get_by_text("Weak instruments", exact=True).click()
     expect(page.locator(".pile")).to_have_count(3)
     expect(page).to_have_url(re.compile("experiment=weak"))
+    page.get_by_role("button", name="Replay").click()
+    expect(page.get_by_text("In sample 3, OLS says")).to_be_visible()
     page.set_viewport_size(harness.PHONE)
     page.reload()
     expect(page.locator(".pile")).to_have_count(3)

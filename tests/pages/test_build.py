@@ -22,6 +22,13 @@ def on_tab(app, tab):
     return app
 
 
+def with_observations(app):
+    """It forgets an open section too, so this lasts for one change."""
+    app.session_state["observations_open"] = True
+    app.run().session_state["observations_open"] = True
+    return app
+
+
 def press(app, label, tab="Equations"):
     next(button for button in app.button if button.label == label).click()
     return on_tab(app, tab).run()
@@ -61,7 +68,7 @@ def test_a_model_with_an_identity_from_dropdowns_alone():
     app.button(key="equation0_remove").click().run()
     widget(app, "equation0_regressors").select("X").select("lag(C)").run()
     widget(app, "equation0_label").set_value("consumption").run()
-    widget(app, "time").select("year").run()
+    widget(with_observations(app), "time").select("year").run()
     widget(on_tab(app, "Identities").run(), "add_an_identity_for").select("X")
     widget(on_tab(app, "Identities").run(), "identity0_Added").select("C").select("I").select("G")
     assert (
@@ -224,7 +231,7 @@ def test_another_packages_spelling_is_put_right_in_one_click():
 def test_a_panel_is_offered_and_its_lines_have_dropdowns():
     app = open_page("build", Work(sem.parse_model("invest ~ value"), sem.Table(data("grunfeld")), "firms"))
     on_tab(app, "Equations").button(key="offer_0_0").click().run()
-    widget(app, "effects").select("firm")
+    widget(with_observations(on_tab(app, "Equations")), "effects").select("firm")
     widget(app, "weights").select("capital")
     widget(app, "equation0_regressors").select("factor(year)")
     lines = "invest ~ value + factor(year)\ntime: year\npanel: firm\neffects: firm\nweights: capital"

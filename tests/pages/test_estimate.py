@@ -184,6 +184,23 @@ def test_the_users_labels_reach_the_sentences():
     assert "&lt;b&gt;fare" in text_of(app)
 
 
+def test_visitors_share_results_only_on_built_in_data_with_the_same_choices():
+    def layout(work):
+        return open_page("estimate", work).session_state["memory"][1].recall("layout", None)
+
+    work = from_example("kmenta")
+    common = layout(work)
+    assert layout(from_example("kmenta")) is common
+    for change in (
+        {"example": None},
+        {"own_labels": {"price": "my words"}},
+        {"settings": replace(work.settings, cov="robust")},
+        {"model": sem.parse_model("quantity ~ price")},
+    ):
+        assert layout(replace(work, **change)) is not common
+    assert layout(replace(work, example=None)) is not layout(replace(work, example=None))
+
+
 def test_data_without_a_model_lead_to_build():
     app = open_page("estimate", without_model(sem.Table(market()), "new.csv"))
     assert "new.csv has no model yet" in text_of(app)

@@ -26,5 +26,8 @@ def test_homework_from_the_current_model_keeps_the_data_of_those_who_have_them()
     first, second = make(app, "a\nb"), make(app, "c\na")
     assert set(second) == {"a", "c"} and second["a"] == first["a"] != second["c"]
 
-    app.session_state["work"], app.session_state["memory"] = replace(from_example("kmenta"), unbuilt=True), {}
+    app.session_state["work"], app.session_state["memory"] = (
+        replace(from_example("kmenta"), unbuilt=True),
+        None,
+    )
     assert "no model yet" in text_of(app.run())

@@ -12,7 +12,10 @@ def observations_editor() -> None:
     if work.moment_rows is not None:
         return
     model = work.model
-    with st.expander("Time, panels and weights"), st.container(horizontal=True, key="observations"):
+    section = st.expander("Time, panels and weights", key="observations_open", on_change="rerun")
+    if not section.open:
+        return
+    with section, st.container(horizontal=True, key="observations"):
         optional_column(
             "Time column",
             model.time,

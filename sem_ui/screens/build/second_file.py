@@ -40,12 +40,12 @@ def second_file() -> None:
 def _match(given: sem.Table, name: str) -> None:
     table = state.current().table
     try:
-        other = state.remembered((_SLOT, given), lambda: with_periods_in_rows(given, beside=table))
+        other = state.remembered_privately((_SLOT, given), lambda: with_periods_in_rows(given, beside=table))
         size = f"{counted(len(other.frame), 'row')} and {counted(len(other.frame.columns), 'column')}"
         st.caption(markdown(" ".join([f"{name}: {size}.", *other.notes])))
         pairs = _pairs(table, other)
         result = (
-            state.remembered((_SLOT, given, pairs), lambda: merged(table, other, pairs, name))
+            state.remembered_privately((_SLOT, given, pairs), lambda: merged(table, other, pairs, name))
             if pairs
             else None
         )
@@ -61,7 +61,7 @@ def _match(given: sem.Table, name: str) -> None:
 
 def _pairs(table: sem.Table, other: sem.Table) -> tuple[tuple[str, str], ...]:
     """One or two pairs of columns to match on, starting from the likeliest."""
-    likely = state.remembered((_SLOT, "keys", other), lambda: likely_keys(table, other))
+    likely = state.remembered_privately((_SLOT, "keys", other), lambda: likely_keys(table, other))
     pairs = []
     for i, (which, blank) in enumerate((("column", "Choose a column"), ("second column", "None"))):
         guess = likely[i] if i < len(likely) else (None, None)

@@ -6,14 +6,20 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+from sem_engine.data import as_frame
 from sem_engine.errors import EstimationError, SemError
 from sem_engine.estimators import Options
 from sem_engine.simulation import Runs, Simulation, World
+from sem_ui.hosting.queueing import PAGE_QUEUE
+from sem_ui.hosting.second_core import SECOND_CORE
+from sem_ui.screens.monte_carlo.turns import advanced
 
 MAX_COEFFICIENTS = 150  # so that even one replication is a short turn
 MAX_ESTIMATES = 2_000_000  # replications × coefficients × estimators that a visitor may hold
 _TURN, _LONGEST_TURN = 0.1, 0.4  # seconds of computing
+_PATIENCE = 4  # seconds of waiting for each second of computing
 _FIRST_TURN_CELLS = 300_000  # rows × coefficients × replications, before the pace is known
+_PORTABLE = 100_000  # estimates in a study, and cells in its data, that are quick to copy to another process
 
 _QUEUE = ThreadPoolExecutor(max_workers=1, thread_name_prefix="monte-carlo")
 
@@ -50,11 +56,15 @@ class Job:
         return min(1 - (len(self._waiting) - started) / len(self.worlds), 1)
 
     def work(self, seconds: float) -> None:
-        """Take turns until the job is finished or the time is up. Others' turns come in between."""
-        deadline = time.monotonic() + seconds
+        """Take turns until the job is finished or has had so many seconds. Others' turns come in between.
+
+        Their time does not count, up to a point: a busy server would otherwise draw ever more unfinished pages.
+        """
+        enough, deadline = self.seconds + seconds, time.monotonic() + _PATIENCE * seconds
         while not self.finished:
+            PAGE_QUEUE.give_way()
             _QUEUE.submit(self._turn).result()
-            if time.monotonic() >= deadline:
+            if self.seconds >= enough or time.monotonic() >= deadline:
                 break
 
     def _turn(self) -> None:
@@ -62,13 +72,17 @@ class Job:
             return
         setting, start = self._waiting[0], time.thread_time()
         try:
-            simulation = self._simulation = self._simulation or self._begin(self.worlds[setting])
-            before = simulation.done
-            if simulation.remaining:
-                simulation.advance(self._pace)
+            before = self._simulation = self._simulation or self._begin(self.worlds[setting])
+            done = before.done
+            if _is_portable(before, self.plan):
+                simulation, seconds = SECOND_CORE.call(advanced, before, self._pace)
+            else:
+                simulation, seconds = advanced(before, self._pace)
+            self._simulation = simulation
+            self.seconds += 0 if simulation is before else seconds  # this thread's own are added below
             self._record(setting, simulation)
             self.refusals = self.refusals | {key: str(why) for key, why in simulation.refused.items()}
-            self._adjust_pace(simulation.done - before, time.thread_time() - start)
+            self._adjust_pace(simulation.done - done, seconds)
             over = not simulation.remaining
         except SemError as error:
             self.runs = {other: runs for other, runs in self.runs.items() if other != setting}
@@ -108,6 +122,12 @@ class Job:
         )
         self._pace = max(_FIRST_TURN_CELLS // ((simulation.sampler.nobs + size**2) * size), 1)
         return simulation
+
+
+def _is_portable(simulation: Simulation, plan: Plan) -> bool:
+    data = simulation.sampler.world.data
+    estimates = plan.replications * len(simulation.model.coefficients) * len(plan.methods)
+    return max(estimates, 0 if data is None else as_frame(data).size) <= _PORTABLE
 
 
 class Previews(Job):

@@ -5,7 +5,7 @@ sliders rest, and repeats that for as long as there is more to compute.
 """
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -14,8 +14,8 @@ import streamlit as st
 
 from sem_engine.estimators import METHODS
 from sem_engine.model import CONSTANT, market_of
-from sem_engine.simulation import Runs
 from sem_ui.charts.palette import NEUTRAL, style
+from sem_ui.hosting.second_core import SECOND_CORE
 from sem_ui.screens.monte_carlo.dials import SIZE, Position, turn
 from sem_ui.screens.monte_carlo.jobs import Job, Previews
 from sem_ui.screens.monte_carlo.pictures import BINS, Axes, Camera, Picture, axes_for
@@ -41,10 +41,13 @@ def picture(scenario: Scenario, job: Job) -> None:
     version = scenario.identity, scenario.plan, camera, *(dial.stops for dial in scenario.dials)
     stills, more = _previews(scenario, camera) if job.finished and job.seconds < _SLOWEST else ({}, None)
     runs, reel = job.runs.get(0), None
+    replaying = setup.first_visit or st.session_state.get("mc_replaying") == setup.name
     if runs:
-        make = partial(_current, scenario, camera, runs, job.finished)
-        identity, share = (version, scenario.position, runs), job.finished and _is_common(scenario)
-        stills[scenario.position], reel = held("mc_pictures", identity, lambda: cache(make), share)()
+        identity, share = (version, scenario.position, runs), job.finished and scenario.is_common
+        still = held("mc_still", identity, lambda: camera.still(scenario.world, runs), share)
+        stills[scenario.position] = still
+        if job.finished and replaying:  # it draws every sample again, so it waits to be asked for
+            reel = held("mc_reel", identity, lambda: camera.reel(scenario.world, runs), share)
     elif job.errors:
         stills[scenario.position] = {"headline": str(job.errors[0])}
     data = {
@@ -56,6 +59,7 @@ def picture(scenario: Scenario, job: Job) -> None:
         ],
         "at": _indices(scenario, scenario.position),
         "stills": {_indices(scenario, position): still for position, still in stills.items()},
+        "replaying": replaying,
         "reel": reel,
         "more": more,
         "methods": [_look(method) for method in scenario.plan.methods],
@@ -71,16 +75,13 @@ def _receive(scenario: Scenario) -> None:
     message, name = st.session_state.get(_KEY, {}).get("rest"), scenario.setup.name
     if not isinstance(message, dict) or message.get("study") != name:
         return
-    st.session_state["mc_ahead"] = message.get("at") == _indices(scenario, scenario.position)
+    asked = message.get("replay") is True and st.session_state.get("mc_replaying") != name
+    if asked:
+        st.session_state["mc_replaying"] = name
+    st.session_state["mc_ahead"] = not asked and message.get("at") == _indices(scenario, scenario.position)
     for dial, index in zip(scenario.dials, str(message.get("at")).split(","), strict=False):
         if index.isdecimal() and int(index) < len(dial.stops):
             turn(name, dial, dial.stops[int(index)])
-
-
-def _current(
-    scenario: Scenario, camera: Camera, runs: Runs, finished: bool
-) -> tuple[Picture, Picture | None]:
-    return camera.still(scenario.world, runs), camera.reel(scenario.world, runs) if finished else None
 
 
 def _axes(scenario: Scenario, job: Job) -> Axes | None:
@@ -100,7 +101,8 @@ def _axes(scenario: Scenario, job: Job) -> Axes | None:
         studies = [(each.worlds[x], runs) for each in (pilot, job) for x, runs in each.runs.items()]
         return axes_for(studies[: len(pilot.runs) or 1], scenario.focus) if studies else None
 
-    return held("mc_axes", (identity, scenario.focus), measured) or measured()
+    share = scenario.setup.public and pilot.finished
+    return held("mc_axes", (identity, scenario.focus), measured, share) or measured()
 
 
 def _previews(scenario: Scenario, camera: Camera) -> tuple[dict[Position, Picture], float | None]:
@@ -108,6 +110,8 @@ def _previews(scenario: Scenario, camera: Camera) -> tuple[dict[Position, Pictur
     lines = [_line(scenario, camera, index) for index in range(len(scenario.dials))]
     waiting = [line for line in lines if not line.finished]
     allowed = _RATION.allows(st.session_state.setdefault("mc_visitor", uuid4().hex))
+    if _RATION.is_crowded:
+        SECOND_CORE.start()
     if st.session_state.pop("mc_ahead", False) and waiting and allowed:
         _RATION.spend(_SECONDS_PER_ASK)
         min(waiting, key=lambda line: line.seconds).work(_SECONDS_PER_ASK)
@@ -132,13 +136,7 @@ def _line(scenario: Scenario, camera: Camera, index: int) -> Previews:
         )
 
     identity = scenario.identity, stops, _moved(scenario, index, stops[0]), plan, camera
-    return held(f"mc_previews_{index}", identity, fresh, _is_common(scenario))
-
-
-def _is_common(scenario: Scenario) -> bool:
-    """Whether others are likely to want the same pictures. Rarer ones would crowd these out of what is shared."""
-    plan = scenario.plan
-    return scenario.setup.public and plan.seed == 0 and plan.replications <= USUAL_REPLICATIONS
+    return held(f"mc_previews_{index}", identity, fresh, scenario.is_common)
 
 
 def _moved(scenario: Scenario, index: int, stop: float) -> Position:

@@ -21,6 +21,7 @@ from sem_engine.simulation import (
     World,
     clouds,
     draws_of,
+    estimates_of,
     finding,
     instruments_of,
     scores_of,
@@ -114,12 +115,12 @@ class Camera:
             counts.append(min(leap, runs.replications))
         bins = {
             method: np.nan_to_num(self.axes.bins(values), nan=-1).astype(int).tolist()
-            for method, values in self._estimates(runs).items()
+            for method, values in estimates_of(runs, self.key).items()
         }
         return {"bins": bins, "samples": self._samples(world, runs, counts)}
 
     def _samples(self, world: World, runs: Runs, counts: list[int]) -> list[Picture]:
-        members, estimates = [count - 1 for count in counts], self._estimates(runs)
+        members, estimates = [count - 1 for count in counts], estimates_of(runs, self.key)
         drawn = {} if self.key[1] == CONSTANT.text else dict(clouds(world, self.seed, self.key, members))
         return [
             self._sample(member, drawn.get(member), {m: v[member] for m, v in estimates.items()}, runs)
@@ -149,9 +150,6 @@ class Camera:
             "headline": f"In sample {member + 1:,}, {says or 'no estimator gives an answer'}."
             + ("" if math.isnan(truth) else f" The truth is {number(truth, 3)}."),
         }
-
-    def _estimates(self, runs: Runs) -> dict[str, Array]:
-        return {m: frame[self.key].to_numpy() for m, frame in runs.estimates.items() if self.key in frame}
 
     def _remark(self, runs: Runs) -> str:
         facts = f"{counted(runs.replications, 'sample')} of {counted(runs.nobs, 'row')}."

@@ -1,23 +1,17 @@
 """Run a job a little on each rerun of the page, so that its chart grows and it can be stopped."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from threading import Lock
-from typing import Any, TypeVar
 
 import streamlit as st
 
 from sem_engine.simulation import World
 from sem_ui.screens.monte_carlo.jobs import Job, Plan
 from sem_ui.screens.monte_carlo.scenario import USUAL_REPLICATIONS, Scenario
+from sem_ui.session.memory import Memory, Result
 
 SECONDS_PER_RERUN = 0.5
 SECONDS_UNATTENDED = 60  # of computing, after which a job waits for Continue
-_MOST_SHARED = 64
-
-Kept = TypeVar("Kept")
-_shared: OrderedDict[Hashable, Any] = OrderedDict()
-_lock = Lock()
+_SHARED = Memory(128)
 
 
 def job_for(
@@ -26,7 +20,7 @@ def job_for(
     """The visitor's job, advanced. Any change of setting starts another: old draws never meet a new truth."""
     before = st.session_state.get("mc_job", (None, None))[1]
     identity = scenario.identity, scenario.position, view, plan
-    share = scenario.setup.public and plan.replications <= USUAL_REPLICATIONS
+    share = scenario.is_common and plan.replications <= USUAL_REPLICATIONS
     job = held("mc_job", identity, lambda: Job(worlds(), plan), share)
     if job is not before:
         _allow(job)
@@ -35,14 +29,14 @@ def job_for(
     return job
 
 
-def held(slot: str, identity: Hashable, make: Callable[[], Kept], share: bool = False) -> Kept:
+def held(slot: str, identity: Hashable, make: Callable[[], Result], share: bool = False) -> Result:
     """What the session holds in a slot, made again when its identity changes.
 
     A class runs the same experiment, so its visitors `share` the work. Their own models are never shared.
     """
     if st.session_state.get(slot, (None,))[0] != identity:
-        st.session_state[slot] = identity, _shared_copy((slot, identity), make()) if share else make()
-    found: Kept = st.session_state[slot][1]
+        st.session_state[slot] = identity, _SHARED.recall((slot, identity), make) if share else make()
+    found: Result = st.session_state[slot][1]
     return found
 
 
@@ -66,11 +60,3 @@ def progress_bar(job: Job) -> None:
 
 def _allow(job: Job) -> None:
     st.session_state["mc_allowance"] = job.seconds + SECONDS_UNATTENDED
-
-
-def _shared_copy(identity: Hashable, fresh: Any) -> Any:
-    with _lock:
-        found = _shared[identity] = _shared.pop(identity, fresh)
-        if len(_shared) > _MOST_SHARED:
-            _shared.popitem(last=False)
-        return found

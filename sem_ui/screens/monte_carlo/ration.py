@@ -13,16 +13,20 @@ class Ration:
         self._paid_until = float("-inf")
         self._lock = Lock()
 
+    @property
+    def is_crowded(self) -> bool:
+        return len(self._seen) >= _CROWD
+
     def allows(self, visitor: str) -> bool:
         now = time.monotonic()
         with self._lock:
             self._seen = {who: when for who, when in self._seen.items() if now - when < _PRESENT}
             self._seen[visitor] = now
-            return len(self._seen) < _CROWD or self._paid_until <= now
+            return not self.is_crowded or self._paid_until <= now
 
     def spend(self, seconds: float) -> None:
         with self._lock:
-            if len(self._seen) >= _CROWD:
+            if self.is_crowded:
                 self._paid_until = (
                     max(self._paid_until, time.monotonic() - _SAVED / _SHARE) + seconds / _SHARE
                 )

@@ -61,6 +61,11 @@ class Scenario:
         return self.setup.identity, self.errors, *((dial.label, dial.about) for dial in self.dials)
 
     @property
+    def is_common(self) -> bool:
+        """Whether others are likely to want the same studies. Rarer ones would crowd these out of what is shared."""
+        return self.setup.public and self.plan.seed == 0 and self.plan.replications <= USUAL_REPLICATIONS
+
+    @property
     def world(self) -> World:
         return self.world_at(self.position)
 

@@ -26,12 +26,14 @@ _ABOUT = (
 
 def forecast(lab: Lab, experiment: Experiment) -> None:
     history = lab.history(experiment.lead, experiment.unit)
-    outlook = Outlook(history)
+    outlook = state.remembered(("outlook", experiment.lead, experiment.unit), lambda: Outlook(history))
     above = st.container(gap="xsmall")
     rows = _typed_rows(lab, experiment, outlook)
     with explained(above.error):
         identity = "forecast", experiment.lead, rows.to_csv()
-        found = state.remembered(identity, lambda: Forecast(history.system, rows).with_interval(_LEVEL))
+        found = state.remembered_privately(
+            identity, lambda: Forecast(history.system, rows).with_interval(_LEVEL)
+        )
         with above:
             _charts(lab, experiment, outlook, found)
         with st.expander("Every variable's forecast"):
@@ -62,7 +64,7 @@ def _charts(lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFr
 def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> pd.DataFrame:
     """What was typed lasts while rows are added and removed. An emptied cell goes back to its suggestion."""
     count, slot = experiment.horizon, lab.keys.key(f"typed_{experiment.unit}")
-    rows, names = outlook.rows(count), outlook.needed
+    rows, names = state.remembered((outlook, count), lambda: outlook.rows(count)), outlook.needed
     st.caption(_source(len(outlook.appended), outlook.in_time))
     typed, version = st.session_state.get(slot, ({}, 0))
     key = f"{slot}_{version}_{count}"

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ class Outlook:
         model = self.system.fit.model
         return bool(model.time or model.longest_lag)
 
-    @property
+    @cached_property
     def needed(self) -> list[str]:
         """The columns that the visitor chooses."""
         model = self.system.fit.model
@@ -46,7 +47,7 @@ class Outlook:
         settled = {*decided_columns(model), model.panel}
         return [name for name in names if name not in settled]
 
-    @property
+    @cached_property
     def appended(self) -> Indices:
         """The data's own rows that follow the sample without a gap, and have every column that is needed."""
         columns = self._columns

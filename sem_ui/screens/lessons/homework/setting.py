@@ -71,7 +71,7 @@ def _chosen() -> tuple[Assignment | None, Key | None]:
     )
     if name == "current":
         st.caption("Students get your exogenous columns, with the rest simulated from near your estimates.")
-        return state.remembered("assignment", _from_work), None
+        return state.remembered_privately("assignment", _from_work), None
     if name == "file":
         file = st.file_uploader("An assignment's .toml file", max_upload_size=1)
         return (read_assignment(file.getvalue()) if file else None), None

@@ -40,9 +40,10 @@ class Sampling {
     const fresh = data.study !== before?.study;
     if (fresh || JSON.stringify(data.dials) !== JSON.stringify(before.dials)) this.placeDials();
     this.stills = { ...(data.version === before?.version && this.stills), ...data.stills };
+    if (fresh) this.replay = false;
     if (fresh) this.go(data.oneFirst ? 0 : ALL, data.oneFirst);
     else this.draw();
-    if (data.more !== null || data.at !== this.rest) this.report();
+    this.report();
   }
 
   placeDials() {
@@ -61,12 +62,13 @@ class Sampling {
     this.rest = at;
   }
 
-  /** Say where the sliders rest, which also asks for more pictures. It is said until nothing is left to answer. */
+  /** Say where the sliders rest, and ask for more pictures or the reel. It is said until nothing is left to answer. */
   report(now = false) {
     clearTimeout(this.reminder);
-    if (!this.root.isConnected || (this.data.more === null && this.data.at === this.rest)) return;
+    const { data, rest, replay } = this;
+    if (!this.root.isConnected || (data.more === null && data.at === rest && (data.replaying || !replay))) return;
     const busy = document.querySelector(RUNNING) || performance.now() < this.quietUntil;
-    if (now || !busy) this.setTriggerValue("rest", { study: this.data.study, at: this.rest });
+    if (now || !busy) this.setTriggerValue("rest", { study: data.study, at: rest, replay });
     this.reminder = setTimeout(() => this.report(), now || !busy ? 3000 : 50);
   }
 
@@ -103,6 +105,10 @@ class Sampling {
     cancelAnimationFrame(this.request);
     this.beat = beat >= (this.reel?.samples.length ?? ALL) ? ALL : beat;
     this.playing = playing && this.beat !== ALL;
+    if (this.beat !== ALL && !this.replay && !this.data.replaying) {
+      this.replay = true;
+      this.report(true);
+    }
     const start = performance.now();
     const advance = () => {
       const time = moving && this.beat !== ALL ? (performance.now() - start) / duration(beat) : 1;
