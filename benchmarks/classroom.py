@@ -15,12 +15,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 from benchmarks.load import heavy
 from benchmarks.load.client import Client
 from benchmarks.load.pace import FAILURES, Action
-from benchmarks.load.server import Server, start
+from benchmarks.load.server import Server, one_line_app, start
 from benchmarks.load.student import Student
 
 PAUSE = (5.0, 10.0)
@@ -44,6 +45,7 @@ class Result:
     heavy_megabytes: list[float] = field(default_factory=list)  # after each round
     errors: list[str] = field(default_factory=list)
     cpu_seconds: float = 0
+    second_cpu_seconds: float = 0
     is_over: bool = False  # the students have left
 
     def seconds(self, arrivals: bool = False) -> list[float]:
@@ -73,6 +75,7 @@ async def hold_class(server: Server, students: int, seconds: float, case: str | 
     before = server.cpu_seconds()
     await asyncio.gather(*(student.attend() for student in room))
     result.cpu_seconds = server.cpu_seconds() - before
+    result.second_cpu_seconds = server.second_cpu_seconds()
     result.is_over = True
     if case == "big-upload":
         await tasks[-1]
@@ -103,6 +106,21 @@ async def _repeat(one_round: heavy.Round, server: Server, result: Result) -> Non
         result.errors.append(f"the heavy run: {failure!r}")
 
 
+async def _least_rerun(reruns: int = 500) -> float:
+    """Seconds of processor time, which say how fast this machine is."""
+    others = set(psutil.Process().children())
+    with one_line_app() as url:
+        (process,) = set(psutil.Process().children()) - others
+        client = Client(int(url.rpartition(":")[2]))
+        await client.connect()
+        await client.open("")
+        before = sum(process.cpu_times()[:2])
+        for _ in range(reruns):
+            await client.open("")
+        await client.close()
+        return (sum(process.cpu_times()[:2]) - before) / reruns
+
+
 def run(students: int, seconds: float, case: str | None = None, details: bool = False) -> bool:
     """One class on a fresh server. Returns whether it met the targets."""
     with start() as server:
@@ -120,6 +138,11 @@ def run(students: int, seconds: float, case: str | None = None, details: bool = 
     else:
         each, share = 1000 * result.cpu_seconds / len(result.actions), result.cpu_seconds / seconds
         print(f"  server    {each:.0f} ms of processor time for each action, {share:.0%} of one core")
+        print(f"  second    process for Monte Carlo: {result.second_cpu_seconds / seconds:.0%} of one core")
+        least = 1000 * asyncio.run(_least_rerun())
+        print(
+            f"  peer      {least:.1f} ms to rerun a one-line Streamlit app; an action is {each / least:.0f} of those"
+        )
     sizes, step, levels = _memory(result, seconds, case)
     verdict = {True: "levels off", False: "still growing", None: "not judged"}[levels]
     print(f"  memory    {', '.join(f'{size:.0f}' for size in sizes)} MB by {step}: {verdict}")

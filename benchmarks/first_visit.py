@@ -7,19 +7,17 @@ The page's own clock runs from the request, or the click, until the frame after 
 import argparse
 import statistics
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from benchmarks.load.server import one_line_app
 from tests.browser import harness
 
 MOST = 1.5
 NETWORKS = {"local": None, "5 Mbit/s": 5e6}
 _LATENCY = 20  # milliseconds, on the slow network
-_ONE_LINE = 'import streamlit as st; st.write("Hello")'
 _HELLO = '[data-testid="stMarkdown"] p'
 _CURVE = '[data-mark="demand"] path'
 _CHART = ".js-plotly-plot .trace"
@@ -64,10 +62,8 @@ def _to_estimate(page: Page, look: float) -> float:
     return float(seconds)
 
 
-def _round(browser: Browser, speed: float | None, folder: str, look: float) -> dict[str, float]:
-    options = ["--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false"]
-    peer = [sys.executable, "-m", "streamlit", "run", "one_line.py", *options]
-    with harness.serve(peer, cwd=folder) as url, _visitor(browser, url, _HELLO, speed) as (_, one_line):
+def _round(browser: Browser, speed: float | None, look: float) -> dict[str, float]:
+    with one_line_app() as url, _visitor(browser, url, _HELLO, speed) as (_, one_line):
         times = {"one line": one_line}
     with harness.serve() as url, _visitor(browser, url, _CURVE, speed) as (page, market):
         connected = page.evaluate("seen('.st-key-market_stage')") / 1000
@@ -93,11 +89,10 @@ def main() -> int:
         "--look", type=float, default=8, help="seconds on Market before going on (default: 8)"
     )
     chosen, met = parser.parse_args(), []
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        (Path(folder) / "one_line.py").write_text(_ONE_LINE, encoding="utf-8")
+    with sync_playwright() as playwright:
         browser = harness.launch(playwright)
         for network, speed in NETWORKS.items():
-            rounds = [_round(browser, speed, folder, chosen.look) for _ in range(chosen.rounds)]
+            rounds = [_round(browser, speed, chosen.look) for _ in range(chosen.rounds)]
             print(f"Network: {network}. Medians of {chosen.rounds}; a ratio may be at most {MOST}.")
             met += [
                 _report("Market's curves / the one-line app", rounds, "market", "one line", MOST),

@@ -80,6 +80,11 @@ def expect_histograms(client: Client, replications: int = 1000) -> None:
         raise PageError(f"The histograms hold {most} estimates, and not {replications}.")
 
 
+def expect_reel(client: Client, replications: int = 1000) -> None:
+    if (client.data("mc_live")["reel"] or {"samples": [{}]})["samples"][-1].get("count") != replications:
+        raise PageError("The replay does not reach the last sample.")
+
+
 def expect_forecast(client: Client) -> None:
     found = re.findall(rf"({_NUMBER}) \(({_NUMBER}) to ({_NUMBER})\)", _plain(client))
     if not found or any(not float(low) <= float(value) <= float(high) for value, low, high in found):

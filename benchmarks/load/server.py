@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -21,7 +23,18 @@ class Server:
         return sum(self.process.cpu_times()[:2])
 
     def megabytes(self) -> float:
-        return self.process.memory_info().rss / 2**20
+        """With the second process for Monte Carlo, but not the readers that come and go."""
+        return sum(process.memory_info().rss for process in (self.process, *self._second())) / 2**20
+
+    def second_cpu_seconds(self) -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in self._second())
+
+    def _second(self) -> list[psutil.Process]:
+        found = []
+        for child in self.process.children():
+            with suppress(psutil.Error):
+                found += [child] * ("second_core" in " ".join(child.cmdline()))
+        return found
 
 
 @contextmanager
@@ -39,3 +52,16 @@ def start(
             yield Server(port, psutil.Process(process.pid), process.stdout)
         finally:
             process.kill()
+
+
+@contextmanager
+def one_line_app() -> Iterator[str]:
+    """The least that Streamlit can serve, as a peer. Yields its address."""
+    options = ["--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false"]
+    options += ["--runner.postScriptGC", "false"]  # as ours is
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "one_line.py").write_text('import streamlit as st; st.write("Hello")', encoding="utf-8")
+        with harness.serve(
+            [sys.executable, "-m", "streamlit", "run", "one_line.py", *options], cwd=folder
+        ) as url:
+            yield url

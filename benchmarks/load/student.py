@@ -161,6 +161,8 @@ class Student:
         at[dial] = str(self._random.randrange(2, len(shown["dials"][dial]["texts"])))
         rest = {"study": shown["study"], "at": ",".join(at)}
         await self._act("drag", partial(self.client.trigger, "mc_live", "rest", rest))
+        replay = partial(self.client.trigger, "mc_live", "rest", rest | {"replay": True})
+        await self._act("replay", replay, partial(answers.expect_reel, self.client))
 
     async def _policy(self) -> None:
         await self._go("estimate" if self._page in ("", "lessons", "monte_carlo") else self._page)
