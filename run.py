@@ -24,13 +24,15 @@ OLDEST = (3, 11)
 TESTED = ["streamlit==1.68.*"]  # the package accepts newer ones: docs/hosting.md says how to move this
 PARALLEL = ["--numprocesses", "2", "--dist", "loadfile"]
 # Importing a library byte-compiles the small part of it that is used. The first page waits for these.
-NEEDED_FIRST = ("pandas, sem_engine", "streamlit, uvicorn, starlette.applications, plotly.graph_objects")
+NEEDED_FIRST = ("sem_ui.cli", "streamlit.web.server.starlette, uvicorn, plotly.graph_objects, sem_ui.stage")
 
 
 def install(*extras: str) -> None:
     """Install into .venv, unless that was done for these very requirements in this very folder."""
     import tomllib
 
+    # pip would compile the libraries whatever this says. We leave that to their first use, so it must be allowed.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     wanted = [*project["dependencies"], *TESTED]
     wanted += [item for extra in extras for item in project["optional-dependencies"][extra]]

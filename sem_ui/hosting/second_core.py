@@ -42,7 +42,7 @@ class SecondCore:
         return function(*args, **kwargs)  # also to raise here whatever it raised there
 
     def _launch(self) -> None:
-        command = [sys.executable, "-I", "-B", "-c", _PROGRAM, *sys.path]
+        command = [sys.executable, "-I", *["-B"] * sys.dont_write_bytecode, "-c", _PROGRAM, *sys.path]
         with suppress(OSError):
             process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
             if process.stdout and process.stdout.read(1):

@@ -26,7 +26,7 @@ def run_reader(module: str, *arguments: Any) -> dict[str, Any]:
     try:
         with _READERS:
             done = subprocess.run(
-                [sys.executable, "-I", "-S", "-B", str(_FOLDER / "child.py")],
+                [sys.executable, "-I", "-S", *["-B"] * sys.dont_write_bytecode, str(_FOLDER / "child.py")],
                 input=marshal.dumps(request),
                 capture_output=True,
                 timeout=limits.MAX_READER_SECONDS,
