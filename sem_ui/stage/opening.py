@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from sem_ui.hosting.front_end import index_page, path_in_app
+from sem_ui.hosting.front_end import index_page, path_in_app, scripts_ahead
 from sem_ui.hosting.linking import script_json
 from sem_ui.stage import link
 from sem_ui.stage.alone import empty_page
@@ -46,7 +46,7 @@ class Opening:
 
 
 def _opening(request: Request) -> str:
-    data = simulated_stage(*link.read(request.query_params))
+    data = simulated_stage(*link.read(request.query_params)) | {"ahead": scripts_ahead()}
     return _with_head().replace("</body>", _BODY.format(data=script_json(data)))
 
 

@@ -194,6 +194,17 @@ def test_the_sample_goes_to_estimate_and_the_stage_is_kept(page, url):
     page.wait_for_url(re.compile("income=3"))
 
 
+def test_estimate_needs_no_download_after_a_look_at_market(browser, url):
+    with browser.new_context(viewport=harness.DESKTOP) as context:
+        page, asked = context.new_page(), []
+        visit(page, url)
+        page.wait_for_function("performance.getEntriesByName('sem-lab-loaded-ahead').length", timeout=60_000)
+        page.on("request", lambda request: asked.append(request.url))
+        page.get_by_role("link", name="Estimate").first.click()
+        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
+        assert not [address for address in asked if address.endswith(".js")]
+
+
 def test_a_phone_and_a_change_of_theme(page, url):
     page.set_viewport_size(harness.PHONE)
     visit(page, url, "scenario=over")

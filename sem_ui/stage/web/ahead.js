@@ -2,6 +2,7 @@
 
 const QUIET = 400; // milliseconds without a touch or a key
 let started = false;
+let fetching = null;
 
 /** Running a large script holds up the page, so it waits for a moment when no hand is on the controls. */
 function quiet() {
@@ -20,11 +21,18 @@ function quiet() {
   });
 }
 
-const fetched = (href) =>
+const addressOf = (path) => new URL(path, document.baseURI).href;
+const fetched = (path) =>
   new Promise((done) => {
-    const link = { rel: "modulepreload", href, onload: done, onerror: done };
+    const link = { rel: "modulepreload", href: addressOf(path), fetchPriority: "low", onload: done, onerror: done };
     document.head.append(Object.assign(document.createElement("link"), link));
   });
+
+/** Only the download, which can begin while the browser is still busy starting Streamlit. */
+export function fetchAhead(paths) {
+  if (paths.length && !navigator.connection?.saveData) fetching ??= Promise.all(paths.map(fetched));
+  return fetching;
+}
 
 /** plotly's first chart takes several times as long as any other, so one is drawn out of sight. */
 async function rehearse(plotly) {
@@ -44,12 +52,11 @@ async function rehearse(plotly) {
 }
 
 export async function loadAhead(paths) {
-  if (started || !paths.length || navigator.connection?.saveData) return;
+  if (started || !paths.length || !fetchAhead(paths)) return;
   started = true;
-  const addresses = paths.map((path) => new URL(path, document.baseURI).href);
-  await Promise.all(addresses.map(fetched));
+  await fetching;
   await quiet();
-  await Promise.allSettled(addresses.map((address) => import(address)));
+  await Promise.allSettled(paths.map((path) => import(addressOf(path))));
   await quiet();
   if (window.Plotly && !document.querySelector(".js-plotly-plot")) await rehearse(window.Plotly);
   performance.mark("sem-lab-loaded-ahead");

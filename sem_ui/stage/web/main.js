@@ -1,6 +1,6 @@
 // Where a stage lives: in a Streamlit component, in the page before Streamlit has started, or alone in a file.
 
-import { loadAhead } from "./ahead.js";
+import { fetchAhead, loadAhead } from "./ahead.js";
 import { Stage } from "./stage.js";
 
 const THEMES = { '"Light"': "light", '"Dark"': "dark" };
@@ -20,6 +20,7 @@ export function openEarly(data) {
   const layer = document.querySelector("#sem-lab-opening");
   layer.style.colorScheme = THEMES[localStorage.getItem(`stActiveTheme-${location.pathname}-v2`)] ?? "";
   opening = shownIn(layer, data);
+  addEventListener("load", () => fetchAhead(data.ahead));
 }
 
 function takeOver({ parentElement, data }) {
