@@ -3,7 +3,6 @@
 import json
 from importlib.resources import files
 
-import pytest
 from playwright.sync_api import expect
 
 from sem_ui.screens.lessons.reader import lessons
@@ -33,7 +32,9 @@ CLIPPED = """root => {
   visit(root);
   return lost;
 }"""
-PAGES = ["", "build", "identify", "estimate", "monte_carlo", "multipliers", "lessons"]
+AXE = "axe.run({resultTypes: ['violations']}).then(found => [found.passes.length, found.violations])"
+# Monte Carlo is last, since it goes on computing ahead.
+PAGES = ["Market", "Build", "Identify", "Estimate", "Multipliers", "Lessons", "Monte Carlo"]
 
 
 def clipped(page):
@@ -93,21 +94,25 @@ def test_no_practice_question_is_cut_off_on_a_phone(page, url):
     assert clipped(page)  # the check can fail
 
 
-@pytest.mark.parametrize("path", PAGES)
-def test_axe_finds_no_serious_fault(page, url, path):
-    page.emulate_media(color_scheme="dark" if PAGES.index(path) % 2 else "light", reduced_motion="reduce")
-    page.goto(f"{url}/{path}")
+def test_axe_finds_no_serious_fault_on_any_page(page, url):
+    page.goto(url)
     harness.settle(page)
+    page.evaluate((files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8"))
     # What is greyed only while the server works is not the page's own contrast.
     page.add_style_tag(content="[data-stale] { opacity: 1 !important; transition: none !important }")
-    expect(page.locator(".waiting")).to_have_count(0)
-    page.evaluate((files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8"))
-    found = page.evaluate("axe.run({resultTypes: ['violations']})")
-    serious = [
-        (fault["id"], node["html"][:200], node["failureSummary"][-160:])
-        for fault in found["violations"]
-        if fault["impact"] in ("serious", "critical")
-        for node in fault["nodes"]
-    ]
-    assert found["passes"]
+    serious = []
+    for number, title in enumerate(PAGES):
+        page.emulate_media(color_scheme="dark" if number % 2 else "light", reduced_motion="reduce")
+        page.get_by_role("link", name=title, exact=True).click()
+        expect(page).to_have_title(f"{title} · SEM Lab")
+        harness.settle(page)
+        expect(page.locator(".waiting")).to_have_count(0)
+        passed, faults = page.evaluate(AXE)
+        assert passed
+        serious += [
+            (title, fault["id"], node["html"][:200], node["failureSummary"][-160:])
+            for fault in faults
+            if fault["impact"] in ("serious", "critical")
+            for node in fault["nodes"]
+        ]
     assert not serious
