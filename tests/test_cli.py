@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -76,6 +77,25 @@ def test_results_print_to_a_windows_code_page(monkeypatch):
     printed = stream.read()
     assert "LIML kappa" in printed
     assert "chi²" in printed
+
+
+def test_the_launcher_lets_what_it_starts_keep_its_bytecode(tmp_path, monkeypatch):
+    """It installs without compiling, so every start would otherwise compile pandas and Streamlit afresh."""
+    commands = []
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    monkeypatch.setattr(run, "PYTHON", Path(sys.executable))
+    monkeypatch.setattr(
+        run,
+        "NEEDED_FIRST",
+        [f"sys; open({str(tmp_path / 'flag')!r}, 'w').write(str(sys.dont_write_bytecode))"],
+    )
+    monkeypatch.setattr(run, "_environment", lambda with_pip: ["pip"])
+    monkeypatch.setattr(run.subprocess, "call", commands.append)
+    run.install()
+    run.install()
+    assert len(commands) == 1 and "--no-compile" in commands[0]
+    assert (tmp_path / "flag").read_text() == "False"
 
 
 def test_a_checkout_in_a_folder_with_an_accent_imports_in_any_locale(tmp_path, monkeypatch):

@@ -9,6 +9,14 @@ def visit(page, url, query="", motion="reduce"):
     page.wait_for_selector(".st-key-market_stage [data-mark]", state="attached")
 
 
+def visit_stage_alone(page, url, query=""):
+    """Without Streamlit, which takes seconds to start and which the stage's own arithmetic does not need."""
+    page.emulate_media(reduced_motion="reduce")
+    page.route("**/static/js/*", lambda route: route.abort())
+    page.goto(f"{url}/?{query}")
+    page.wait_for_selector("[data-mark]", state="attached")
+
+
 def drawn(page):
     page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 

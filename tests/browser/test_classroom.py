@@ -25,7 +25,9 @@ def server(browser, log):
 def student(browser, server):
     """Opens a path in a new student's browser, for which every name leads to loopback."""
     flags = ["--host-resolver-rules=MAP classroom.test 127.0.0.1, MAP * ~NOTFOUND", "--no-proxy-server"]
-    chromium = browser.browser_type.launch(executable_path=harness.chromium_path(), args=[*harness.FLAGS, *flags])
+    chromium = browser.browser_type.launch(
+        executable_path=harness.chromium_path(), args=[*harness.FLAGS, *flags]
+    )
     faults = []
 
     def arrive(path):

@@ -15,7 +15,7 @@ from sem_engine.formatting.numbers import number
 from sem_ui import stage
 from sem_ui.stage import Settings, link
 from tests.browser import harness
-from tests.browser.stage import drawn, mark, press, read, set_to, slope, visit
+from tests.browser.stage import drawn, mark, press, read, set_to, slope, visit, visit_stage_alone
 
 CLOUD = '[data-mark="cloud"] .point'
 VERDICTS = {"under": "Not identified", "exact": "Exactly identified", "over": "Overidentified"}
@@ -49,7 +49,7 @@ def check_against_engine(page, settings):
 
 
 def test_every_scenario_agrees_with_the_engine(page, url):
-    visit(page, url)
+    visit_stage_alone(page, url)
     expect(page.locator(".headline")).to_have_text("These points trace neither demand nor supply")
     page.get_by_text("More controls").click()
     changes = {"demand_slope": -0.6, "supply_shock": 3, "correlation": -0.4, "n": 150, "seed": 90210}
@@ -74,7 +74,7 @@ def test_every_scenario_agrees_with_the_engine(page, url):
     page.wait_for_url(re.compile("period=40"))
     assert link.read(dict(parse_qsl(urlsplit(page.url).query))) == (settings, "")
     before = read(page, "demand-iv")
-    visit(page, url, urlsplit(page.url).query)
+    visit_stage_alone(page, url, urlsplit(page.url).query)
     assert read(page, "demand-iv") == before
 
 
@@ -100,7 +100,7 @@ def test_the_ways_that_estimation_goes_wrong(page, url):
 
 
 def test_rivals_and_the_steps_of_iv(page, url):
-    visit(page, url, "view=rival")
+    visit_stage_alone(page, url, "view=rival")
     cloud, rival = mark(page, "cloud"), slope(page, "rival-supply")
     set_to(page, turn=-30)
     assert slope(page, "rival-supply") < 1 < rival
@@ -159,9 +159,15 @@ def test_periods_build_the_cloud_and_a_clicker_runs_the_tour(page, url):
     expect(page.get_by_role("button", name="Present")).to_be_focused()
 
 
-def test_a_drag_redraws_without_the_server(page, url):
-    times, messages = drag(page, f"{url}/?scenario=over", "rainfall", steps=10)
-    assert (len(times), messages) == (10, 0)
+def test_a_drag_needs_no_server_and_estimate_then_needs_no_download(browser, url):
+    with browser.new_context(viewport=harness.DESKTOP) as context:
+        page, asked = context.new_page(), []
+        times, messages = drag(page, f"{url}/?scenario=over", "rainfall", steps=10)
+        assert (len(times), messages) == (10, 0)
+        page.on("request", lambda request: asked.append(request.url))
+        page.get_by_role("link", name="Estimate").first.click()
+        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
+        assert not [address for address in asked if address.endswith(".js")]
 
 
 def test_the_stage_is_live_before_streamlit_and_keeps_what_was_done(page, url):
@@ -192,17 +198,6 @@ def test_the_sample_goes_to_estimate_and_the_stage_is_kept(page, url):
     page.wait_for_selector(CLOUD)
     assert read(page, "supply-iv") == iv
     page.wait_for_url(re.compile("income=3"))
-
-
-def test_estimate_needs_no_download_after_a_look_at_market(browser, url):
-    with browser.new_context(viewport=harness.DESKTOP) as context:
-        page, asked = context.new_page(), []
-        visit(page, url)
-        page.wait_for_function("performance.getEntriesByName('sem-lab-loaded-ahead').length", timeout=60_000)
-        page.on("request", lambda request: asked.append(request.url))
-        page.get_by_role("link", name="Estimate").first.click()
-        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
-        assert not [address for address in asked if address.endswith(".js")]
 
 
 def test_a_phone_and_a_change_of_theme(page, url):
