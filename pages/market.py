@@ -9,5 +9,6 @@ stage.full_page()
 # The stage is on its way to the browser, and the rest gets Estimate ready while the visitor looks.
 stage.rehearse()
 if state.current().untouched_example:  # a class shares these estimates, so they are computed once
-    state.fits()
+    state.layout()
+    state.advice()
 prepare_estimate()

@@ -62,7 +62,10 @@ def k_class_theta(problem: Problem, kappa: Array | float) -> tuple[Array, Array]
     moments *= owner[:, None] == problem.column_owner
     if problem.design.links is not None:
         moments *= _importance(problem)[:, owner, None]
-    return problem.solve(moments[:, :, :p], moments[:, np.arange(p), p + owner])
+    matrix, vector = moments[:, :, :p], moments[:, np.arange(p), p + owner]
+    if problem.design.links is None and not np.any(kappa):
+        return vector, matrix  # Z is orthonormal, so for OLS the matrix is I
+    return problem.solve(matrix, vector)
 
 
 def k_class(problem: Problem, options: Options, kappa: Array | float) -> Solution:

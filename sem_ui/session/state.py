@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.fitting import Advice
+from sem_engine.fitting import Advice, Layout, side_by_side
 from sem_ui.session.memory import Memory, Result
 from sem_ui.session.work import Absent, Work, from_example
 
@@ -97,6 +97,11 @@ def remembered_privately(key: Hashable, compute: Callable[[], Result]) -> Result
 def fits() -> sem.Comparison:
     """The current work's estimates."""
     return remembered("fits", current().compare)
+
+
+def layout() -> Layout:
+    """Those estimates side by side."""
+    return remembered("layout", lambda: side_by_side(fits(), current().truth))
 
 
 def advice() -> Mapping[str, Advice]:

@@ -8,7 +8,7 @@ import sem_engine as sem
 from sem_engine.data import warning_of
 from sem_engine.estimators import METHODS
 from sem_engine.export import implied_table, results_table
-from sem_engine.fitting import WEAK, headline, side_by_side
+from sem_engine.fitting import WEAK, headline
 from sem_engine.model import Market, Term, market_of
 from sem_engine.teaching.working import leading_terms
 from sem_ui import stage, widgets
@@ -25,7 +25,7 @@ _LONGEST_TITLE = 30  # characters that fit a panel which shares its row
 
 def overview(fits: sem.Comparison) -> None:
     work = state.current()
-    layout = state.remembered("layout", lambda: side_by_side(fits, work.truth))
+    layout = state.layout()
     offered = fits._sample.offers
     notes = [note for note in layout.notes if note not in map(warning_of, offered)]
     urgent = [note for note in notes if note.startswith("Warning: ") and not note.startswith(WEAK)]
