@@ -13,7 +13,9 @@ def rehearse() -> None:
         with st.container(horizontal=True):
             st.selectbox("A list", ["An option"], icon=":material/dataset:")
             st.popover("A menu", icon=":material/tune:").caption("Small print")
-            st.button("A button", icon=":material/undo:")
+            st.button("A button", icon=":material/undo:", disabled=True)
+            st.button("A link", type="tertiary")
+        st.expander("A section").markdown("[A link](#rehearsal)")
         left, right = st.tabs(["A tab", "Another"])[0].columns(2, border=True)
         left.segmented_control("A choice", ["This", "That"], default="This")
         with right:

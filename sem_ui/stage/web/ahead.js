@@ -1,6 +1,7 @@
 // Fetch and run the scripts that the next page needs, while the visitor is only looking at this one.
 
 const QUIET = 400; // milliseconds without a touch or a key
+const REHEARSALS = 2; // a browser optimises only the code that it has run more than once
 let started = false;
 let fetching = null;
 
@@ -34,19 +35,22 @@ export function fetchAhead(paths) {
   return fetching;
 }
 
-/** plotly's first chart takes several times as long as any other, so one is drawn out of sight. */
+/** plotly's first charts take several times as long as any other, so some like Estimate's are drawn out of sight. */
 async function rehearse(plotly) {
   const scrap = Object.assign(document.createElement("div"), { ariaHidden: true, inert: true });
-  scrap.style.cssText = "position: fixed; left: -9999px; width: 400px; height: 300px";
-  const trace = { x: [1, 2], y: ["a", "b"], mode: "lines+markers+text", text: ["a", "b"], error_x: { array: [1, 1] } };
-  const layout = {
-    grid: { rows: 1, columns: 2, pattern: "independent" },
-    xaxis: { title: { text: "a" }, automargin: true },
-    annotations: [{ text: "<b>a</b>", showarrow: false }],
-    shapes: [{ type: "line" }],
-  };
+  scrap.style.cssText = "position: fixed; left: -9999px; width: 500px";
+  const axis = { title: { text: "a" }, automargin: true, tickfont: { size: 13 } };
+  const layout = { grid: { rows: 2, columns: 2, pattern: "independent" }, shapes: [{ type: "line" }], height: 400 };
+  const traces = ["", 2, 3, 4].flatMap((panel) => {
+    layout[`xaxis${panel}`] = { ...axis, nticks: 4 };
+    layout[`yaxis${panel}`] = { ...axis, tickvals: [0, 1], ticktext: ["a", "b"], range: [2, -1] };
+    const trace = { x: [1, 2], y: [0, 1], xaxis: `x${panel}`, yaxis: `y${panel}`, hovertemplate: "a" };
+    return [trace, { ...trace, mode: "markers", marker: { symbol: "square" }, error_x: { array: [1, 1] } }];
+  });
+  layout.annotations = [{ text: "<b>a</b>", showarrow: false, xref: "x domain", yref: "y domain" }];
+  layout.template = { layout: { font: { size: 14 } }, data: { scatter: [{}] } };
   document.body.append(scrap);
-  await plotly.react(scrap, [trace, { ...trace, xaxis: "x2", yaxis: "y2" }], layout);
+  await plotly.react(scrap, traces, layout, { displaylogo: false, modeBarButtons: [["toImage"]] });
   plotly.purge(scrap);
   scrap.remove();
 }
@@ -57,7 +61,9 @@ export async function loadAhead(paths) {
   await fetching;
   await quiet();
   await Promise.allSettled(paths.map((path) => import(addressOf(path))));
-  await quiet();
-  if (window.Plotly && !document.querySelector(".js-plotly-plot")) await rehearse(window.Plotly);
+  for (let round = 0; round < REHEARSALS; round += 1) {
+    await quiet();
+    if (window.Plotly && !document.querySelector(".js-plotly-plot")) await rehearse(window.Plotly);
+  }
   performance.mark("sem-lab-loaded-ahead");
 }
