@@ -57,7 +57,14 @@ def start(
 @contextmanager
 def one_line_app() -> Iterator[str]:
     """The least that Streamlit can serve, as a peer. Yields its address."""
-    options = ["--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false"]
+    options = [
+        "--server.address",
+        "127.0.0.1",
+        "--browser.gatherUsageStats",
+        "false",
+        "--logger.level",
+        "warning",
+    ]
     options += ["--runner.postScriptGC", "false"]  # as ours is
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "one_line.py").write_text('import streamlit as st; st.write("Hello")', encoding="utf-8")

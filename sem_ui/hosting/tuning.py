@@ -27,8 +27,8 @@ def tune() -> None:
     _one_blas_thread()
     _allow_open_files()
     _map_large_blocks()
-    # Sending a page gives up the interpreter lock hundreds of times, and waits this long each time to get it
-    # back from a visitor who is computing. Python's default is 5 ms.
+    # A page, a file or a study gives up the interpreter lock many times, and waits this long each time to get it
+    # back from a visitor who is computing. At 20 ms a lone page is a tenth cheaper, but all the rest crawl.
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Modules last as long as the process, so the collector need never walk through them again.
     gc.collect()

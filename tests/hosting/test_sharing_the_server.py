@@ -59,7 +59,17 @@ def test_pages_are_drawn_in_order(monkeypatch):
         events.append("first")
         raise ZeroDivisionError
     waiting.join(30)
-    assert events == ["first", "second"]
+    assert events == ["first", "second"] and not queue.is_busy
+
+
+def test_a_page_that_waits_more_than_a_turn_marks_the_server_busy(monkeypatch):
+    monkeypatch.setattr(queueing, "LONGEST_TURN", 60)
+    queue = queueing.Queue()
+    with queue.turn():
+        waiting = page_after(queue, [], "second")
+        monkeypatch.setattr(queueing, "LONGEST_TURN", 0)
+    waiting.join(30)
+    assert queue.is_busy
 
 
 @pytest.mark.parametrize("longest", [0.01, 60])
