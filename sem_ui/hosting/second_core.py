@@ -33,8 +33,7 @@ class SecondCore:
         self, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
         """There if possible, and otherwise here. It may work on copies, so only its result can be relied on."""
-        if self.process:
-            request = pickle.dumps((function, args, kwargs), pickle.HIGHEST_PROTOCOL)
+        if self.process and (request := _packed((function, args, kwargs))):
             with self._asking:
                 answer = self._ask(request)
             if answer:
@@ -62,6 +61,14 @@ class SecondCore:
         return []
 
 
+def _packed(value: object) -> bytes:
+    """Empty if it cannot be copied, as when another visitor's thread is filling one of its caches."""
+    try:
+        return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, TypeError, AttributeError, RuntimeError):
+        return b""
+
+
 def _send(stream: IO[bytes], content: bytes) -> None:
     stream.write(content)
     stream.flush()
@@ -80,10 +87,10 @@ def serve() -> None:
         while True:
             function, args, kwargs = pickle.load(requests)
             try:
-                answer = pickle.dumps([function(*args, **kwargs)], pickle.HIGHEST_PROTOCOL)
+                answer = _packed([function(*args, **kwargs)])
             except Exception:
-                answer = pickle.dumps([])
-            _send(answers, answer)
+                answer = b""
+            _send(answers, answer or _packed([]))
 
 
 SECOND_CORE = SecondCore()

@@ -121,9 +121,11 @@ def _memories() -> tuple[Memory, Memory]:
     if not st.session_state.get("memory"):
         work = current()
         own = common = Memory(_REMEMBERED)
-        if work.example and not work.own_labels and not work.unbuilt:
-            model = str(work.model), work.model.remarks, tuple(work.truth or ())
-            same = work.example, work.name, model, work.settings
+        if work.example and not work.own_labels:
+            # A saved file has the example's numbers, but may bring other words and true values with them.
+            table = work.name, tuple(work.table.notes), tuple(work.table.labels.items()), work.moment_rows
+            model = str(work.model), work.model.remarks, work.unbuilt, tuple((work.truth or {}).items())
+            same = work.example, table, model, work.settings
             common = _COMMON.recall(same, lambda: Memory(_REMEMBERED_IN_COMMON))
         st.session_state["memory"] = own, common
     found: tuple[Memory, Memory] = st.session_state["memory"]

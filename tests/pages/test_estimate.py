@@ -193,6 +193,8 @@ def test_visitors_share_results_only_on_built_in_data_with_the_same_choices():
     assert layout(from_example("kmenta")) is common
     for change in (
         {"example": None},
+        {"table": sem.Table(work.table.frame, labels={"price": "a file's words"})},
+        {"truth": {("demand", "price"): -1.0}},
         {"own_labels": {"price": "my words"}},
         {"settings": replace(work.settings, cov="robust")},
         {"model": sem.parse_model("quantity ~ price")},

@@ -6,7 +6,7 @@ import streamlit as st
 
 from sem_engine.simulation import World
 from sem_ui.screens.monte_carlo.jobs import Job, Plan
-from sem_ui.screens.monte_carlo.scenario import USUAL_REPLICATIONS, Scenario
+from sem_ui.screens.monte_carlo.scenario import Scenario
 from sem_ui.session.memory import Memory, Result
 
 SECONDS_PER_RERUN = 0.5
@@ -20,8 +20,7 @@ def job_for(
     """The visitor's job, advanced. Any change of setting starts another: old draws never meet a new truth."""
     before = st.session_state.get("mc_job", (None, None))[1]
     identity = scenario.identity, scenario.position, view, plan
-    share = scenario.is_common and plan.replications <= USUAL_REPLICATIONS
-    job = held("mc_job", identity, lambda: Job(worlds(), plan), share)
+    job = held("mc_job", identity, lambda: Job(worlds(), plan), scenario.is_common)
     if job is not before:
         _allow(job)
     if running(job):
