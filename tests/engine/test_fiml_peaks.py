@@ -31,6 +31,15 @@ def test_weak_instruments_leave_fiml_independent_of_the_left_sides(seed):
     close(fits[1].loglik, fits[0].loglik)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", range(8))
+def test_the_highest_peak_is_found_whatever_the_rounding(noise):
+    frame = weak_ring(0)
+    frame *= 1 + 1e-13 * np.random.default_rng(noise).normal(size=frame.shape)
+    fit = sem.estimate(RING, frame, "fiml")
+    assert fit.converged and fit.loglik == pytest.approx(-187.004726, abs=1e-5)
+
+
 def test_two_equal_peaks_are_reported():
     gamma = np.array([[1, -2, 0], [0, 1, -1.5], [-1.2, 0, 1]])
     frame = pd.DataFrame(
