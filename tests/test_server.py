@@ -180,13 +180,17 @@ def test_an_upload_never_reaches_the_disk_and_is_forgotten(server, log):
     assert log.read_text() == ""
 
 
-def test_a_session_keeps_only_its_newest_uploads(monkeypatch):
+def test_an_upload_stays_until_its_page_takes_it_or_never_will(monkeypatch):
     uploads = MemoryUploadedFileManager("/upload")
     for session, name in ("a1", "a2", "a3", "a4", "b5"):
         uploads.add_file(session, UploadedFileRec(name, name, "text/csv", b"x"))
     monkeypatch.setattr(internals, "_runtime", lambda: SimpleNamespace(_uploaded_file_mgr=uploads))
-    internals.OldUploads()()
-    assert [list(files) for files in uploads.file_storage.values()] == [["3", "4"], ["5"]]
+    monkeypatch.setattr(internals, "taken_uploads", {"2"})
+    (sweep := internals.OldUploads())()
+    assert [list(files) for files in uploads.file_storage.values()] == [["1", "3", "4"], ["5"]]
+    monkeypatch.setattr(internals, "UPLOAD_SECONDS", 0)
+    sweep()
+    assert not any(uploads.file_storage.values())
 
 
 def test_a_failed_sweep_does_not_end_the_sweeping(monkeypatch):

@@ -5,6 +5,7 @@ from sem_engine.files.cells import TRUTH
 from sem_engine.files.dates import MONTHS_IN, TIME_NAME, read_times, stamp
 from sem_engine.files.decoding import ENCODINGS, to_utf8
 from sem_engine.files.delimiters import DELIMITERS
+from sem_engine.files.formats import PACKAGES
 from sem_engine.files.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_bytes, check_shape
 from sem_engine.files.merging import likely_keys, merged, with_periods_in_rows
 from sem_engine.files.names import tidy
@@ -21,6 +22,7 @@ __all__ = [
     "MAX_UNPACKED_BYTES",
     "MEGABYTE",
     "MONTHS_IN",
+    "PACKAGES",
     "TIME_NAME",
     "TRUTH",
     "AmbiguityError",

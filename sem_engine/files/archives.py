@@ -9,13 +9,11 @@ from typing import IO
 
 from sem_engine.errors import DataError
 from sem_engine.files import limits
+from sem_engine.files.formats import ENDINGS
 
 # Some builds of Python lack bz2 or lzma, so each is imported when a file needs it.
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DATA_FILE = re.compile(
-    r"(?i)\.(csv|tsv|tab|txt|dat|raw|xls[xmb]?|ods|dta|rda|rdata|rds|z?sav|sas7bdat|xpt|gdt|gz)$"
-)
 _ABOUT = re.compile(r"(?i)read.?me|meta.?data|codebook|licen[cs]e")
 _MOST_FILES = 100
 _DAMAGED = "The file is damaged, or is packed in a way that is not known here. Download or save it again."
@@ -57,7 +55,7 @@ def data_files(content: bytes) -> list[str]:
     """The names of an archive's data files: the largest first, and those that describe the data last."""
     with _opened(content) as archive:
         sizes = {part.filename: part.file_size for part in archive.infolist()}
-    names = [name for name in sizes if _DATA_FILE.search(name) and PurePosixPath(name).name[0] != "."]
+    names = [name for name in sizes if name.lower().endswith(ENDINGS) and PurePosixPath(name).name[0] != "."]
     if not names:
         raise DataError(
             "The file is a document, or a zip archive with no data file in it. Save the table as CSV."

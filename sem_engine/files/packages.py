@@ -5,6 +5,7 @@ import numpy as np
 from sem_engine.errors import DataError, listed
 from sem_engine.files import limits
 from sem_engine.files.choice import no_such
+from sem_engine.files.formats import FORMATS
 from sem_engine.files.grid import Grid, Variable, package_grid
 from sem_engine.files.isolated import run_reader
 from sem_engine.files.names import unused
@@ -14,7 +15,7 @@ def read_package(
     form: str, content: bytes, wanted: str | int | None, encoding: str | None, notes: list[str]
 ) -> tuple[Grid, str, list[str]]:
     """The cells, the name of their table, and the names of all the tables. Only R has more than one."""
-    most, package = (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS), form.split()[0]
+    most, package = (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS), FORMATS[form].package
     if form == "R":
         answer = run_reader("r_data", content, wanted, encoding, most)
     else:

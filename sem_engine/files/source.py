@@ -8,19 +8,11 @@ from typing import IO
 from sem_engine.errors import DataError
 from sem_engine.files import limits
 from sem_engine.files.archives import is_workbook
+from sem_engine.files.formats import format_starting
 from sem_engine.files.table import quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
 
-_FORMATS = {
-    rb"\xd0\xcf\x11\xe0": "workbook",
-    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "Stata",
-    rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": "R",
-    rb"\$FL[23]@": "SPSS",
-    rb"\x00{12}\xc2\xea\x81\x60": "SAS",
-    rb"HEADER RECORD\*": "SAS transport",
-    rb"(?s)\s*<\?xml.*<(?:!DOCTYPE )?gretldata": "gretl",
-}
 _OTHER_FORMATS = {
     rb"%PDF-": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
@@ -76,9 +68,9 @@ def recognise(content: bytes) -> str:
     start = content[:512].removeprefix(b"\xef\xbb\xbf")
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "workbook" if is_workbook(content) else "zip"
-    for pattern, name in (_FORMATS | _OTHER_FORMATS).items():
+    if form := format_starting(start):
+        return form.key
+    for pattern, name in _OTHER_FORMATS.items():
         if re.match(pattern, start):
-            if pattern in _FORMATS:
-                return name
             raise DataError(f"The file is {name}. Save the table as CSV or Excel, or paste its cells.")
     return "text"

@@ -13,9 +13,9 @@ from typing import Any
 
 import streamlit as st
 
-UPLOAD_SECONDS = 120.0  # for a page to take an upload, even if it is busy with a long fit
+UPLOAD_SECONDS = 900.0  # for a batch of files to arrive over a slow line, and for its page to take them
 _YES = ("1", "true", "t", "yes", "y", "on")
-_NEWEST_UPLOADS = 2  # of a session, which its page may not have taken yet
+taken_uploads: set[str] = set()  # the ids of files whose bytes a page now holds
 
 
 @dataclass(frozen=True)
@@ -84,23 +84,23 @@ def close_expired_sessions() -> None:
 
 
 class OldUploads:
-    """The pages take a file as it arrives, but Streamlit holds every one until its session ends."""
+    """Streamlit holds every upload until its session ends. Drop those that a page has taken, or never will."""
 
     def __init__(self) -> None:
         self._first_seen: dict[tuple[str, str], float] = {}
 
     def __call__(self) -> None:
-        uploads, now = _runtime()._uploaded_file_mgr, time.monotonic()
+        uploads, now, taken = _runtime()._uploaded_file_mgr, time.monotonic(), taken_uploads.copy()
         with uploads._lock:
             stores = [[(session, file) for file in files] for session, files in uploads.file_storage.items()]
         remove = uploads.remove_file
-        for key in (key for store in stores for key in store[:-_NEWEST_UPLOADS]):
-            remove(*key)
-        held = [key for store in stores for key in store[-_NEWEST_UPLOADS:]]
-        self._first_seen = {key: self._first_seen.get(key, now) for key in held}
-        for key, since in self._first_seen.items():
-            if now - since >= UPLOAD_SECONDS:
-                remove(*key)
+        self._first_seen = {key: self._first_seen.get(key, now) for store in stores for key in store}
+        for store in stores:
+            abandoned = all(now - self._first_seen[key] >= UPLOAD_SECONDS for key in store)
+            for session, file in store:
+                if abandoned or file in taken:
+                    remove(session, file)
+        taken_uploads.difference_update(taken)
 
 
 def works(use: Callable[[], object]) -> bool:

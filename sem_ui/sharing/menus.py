@@ -14,6 +14,7 @@ from sem_ui.sharing.kept import MOST_MEGABYTES
 from sem_ui.sharing.link import PARAMETER, token_of
 from sem_ui.sharing.saved import EXTENSION, load_work, save_work
 from sem_ui.widgets.download import download
+from sem_ui.widgets.uploads import Upload, uploader
 
 
 def save_menu() -> None:
@@ -25,8 +26,7 @@ def save_menu() -> None:
         st.markdown("**Model, settings and data in one file**")
         name, kind = f"{work.stem}.{EXTENSION}", "application/octet-stream"
         download("Download the work", lambda: save_work(work), name, kind, "download_work", type="primary")
-        key = f"saved_work_{st.session_state.get('saved_works_opened', 0)}"
-        st.file_uploader("Open saved work", key=key, on_change=lambda: attempt(lambda: _open(key)))
+        uploader("Open saved work", "saved_work", lambda files: attempt(lambda: _open(files[0])))
         st.markdown("**In this browser**")
         kept = f"Your work is kept here as you go, with up to {MOST_MEGABYTES} MB of compressed data."
         st.caption(
@@ -59,10 +59,7 @@ def share_menu() -> None:
                 st.caption("This address works on this computer. For a class, start with `sem-lab --share`.")
 
 
-def _open(key: str) -> None:
-    """The uploader is replaced by an empty one, which lets go of the file."""
-    st.session_state["saved_works_opened"] = st.session_state.get("saved_works_opened", 0) + 1
-    if upload := st.session_state.get(key):
-        state.adopt(load_work(upload.getvalue()))
-        st.session_state["save_menu"] = False
-        tell(f"Opened {state.current().name}.")
+def _open(upload: Upload) -> None:
+    state.adopt(load_work(upload.content))
+    st.session_state["save_menu"] = False
+    tell(f"Opened {state.current().name}.")

@@ -5,7 +5,9 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from sem_engine.teaching.homework import HandIn, Student, assign, assignments
 from tests.browser import harness
+from tests.hosting.watched import watched
 
 FIXTURES = harness.ROOT / "tests" / "fixtures"
 
@@ -49,3 +51,25 @@ def test_the_class_pack_has_the_number_that_was_typed_without_enter(page, url):
         page.get_by_role("spinbutton", name="Students").fill(str(students))
         names = zipfile.ZipFile(downloaded(page, "Download the class pack")).namelist()
         assert sum(name.endswith(".homework.json") for name in names) == students
+
+
+def test_hand_ins_outlast_the_sweep_and_a_visit_to_another_page(page, tmp_path):
+    key = assign(assignments()["market"], [Student(f"s{i}", {}) for i in range(6)])
+    sheets = [key.sheet(copy) for copy in key.copies]
+    files = [tmp_path / f"{sheet.student}.json" for sheet in sheets]
+    for file, sheet in zip(files, sheets, strict=True):
+        file.write_text(HandIn(sheet.student, {}, sheet.stamp).as_json(), encoding="utf-8")
+    (tmp_path / "key.json").write_text(key.as_json(), encoding="utf-8")
+    with watched(tmp_path / "log", FORGET_QUICKLY="1") as server:
+        address = f"http://127.0.0.1:{server.port}"
+        page.goto(f"{address}/lessons?lesson=mark-homework")
+        page.locator(".st-key-marking_key input").set_input_files(tmp_path / "key.json")
+        page.locator(".st-key-marking_files input").set_input_files(files[:4])
+        expect(page.get_by_text("Marked 4 of 6")).to_be_visible()
+        page.wait_for_timeout(1500)  # five sweeps
+        assert page.request.get(f"{address}/census").json()["uploads"] == []
+        page.get_by_role("link", name="Identify").click()
+        harness.settle(page)
+        page.get_by_role("link", name="Lessons").click()
+        page.locator(".st-key-marking_files input").set_input_files(files[4])
+        expect(page.get_by_text("Marked 5 of 6")).to_be_visible()

@@ -8,9 +8,10 @@ import sem_engine as sem
 from sem_engine.errors import counted
 from sem_engine.files import likely_keys, merged, with_periods_in_rows
 from sem_engine.formatting import markdown
-from sem_ui.screens.build.source import Source, options, trouble, uploader
+from sem_ui.screens.build.source import Source, options, trouble
 from sem_ui.session import state
 from sem_ui.session.binding import tell
+from sem_ui.widgets.uploads import uploader
 
 _SLOT = "second"
 
@@ -28,7 +29,7 @@ def second_file() -> None:
         "For one series a file, as FRED gives them. Its columns are put beside yours, by date or by key."
     )
     with st.container(horizontal=True, vertical_alignment="center", key="second_upload"):
-        uploader("Upload a second file", _SLOT, lambda name, content: Source(_SLOT, name, content).read())
+        uploader("Upload a second file", _SLOT, lambda files: Source(_SLOT, *files[0]).read(), labelled=False)
         for work in state.uploads():
             if work.name != state.current().name and work.moment_rows is None and not work.table.frame.empty:
                 earlier = Source(_SLOT, work.name, b"", table=work.table)

@@ -45,19 +45,6 @@ class Source:
             self.error = error
 
 
-def uploader(label: str, slot: str, receive: Callable[[str, bytes], None]) -> None:
-    """A file box that hands over the name and content, and is then empty again."""
-    count = st.session_state.get(f"{slot}_uploads", 0)
-    key = f"{slot}_file{count}"
-
-    def uploaded() -> None:
-        if (file := st.session_state[key]) is not None:
-            st.session_state[f"{slot}_uploads"] = count + 1  # a new key empties the widget
-            receive(file.name, file.getvalue())
-
-    st.file_uploader(label, key=key, on_change=uploaded, label_visibility="collapsed")
-
-
 def options(source: Source) -> None:
     if source.table and len(source.table.sheets) > 1:
         _option(source, "sheet", "Sheet or table", {name: name for name in source.table.sheets})

@@ -5,11 +5,14 @@ import re
 import streamlit as st
 
 import sem_engine as sem
+from sem_engine.errors import listed
+from sem_engine.files import PACKAGES
 from sem_ui.screens.build.arrival import adopt_table
-from sem_ui.screens.build.source import Source, options, trouble, uploader
+from sem_ui.screens.build.source import Source, options, trouble
 from sem_ui.session import state
 from sem_ui.session.binding import attempt
 from sem_ui.sharing.saved import is_saved_work, load_work
+from sem_ui.widgets.uploads import uploader
 
 _SLOT = "source"
 _HOMEWORK = re.compile(rb'\s*\{\s*"sem_lab": "homework"')
@@ -17,10 +20,10 @@ _HOMEWORK = re.compile(rb'\s*\{\s*"sem_lab": "homework"')
 
 def upload_bar() -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="upload"):
-        uploader("Upload a data file", _SLOT, _receive)
+        uploader("Upload a data file", _SLOT, lambda files: _receive(*files[0]), labelled=False)
         with st.popover("Paste", icon=":material/content_paste:"):
             _paste()
-        st.caption("CSV, Excel, Stata, R, SPSS, SAS or gretl, up to 100 MB.")
+        st.caption(f"{listed(PACKAGES, word='or')}, up to 100 MB.")
     source: Source | None = st.session_state.get(_SLOT)
     if source and source.error:
         trouble(source)

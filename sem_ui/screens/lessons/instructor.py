@@ -15,6 +15,7 @@ from sem_ui.screens.lessons.lesson import Lesson
 from sem_ui.screens.lessons.link import HOMEWORK, Place
 from sem_ui.screens.lessons.reader import read_lesson, verify
 from sem_ui.widgets.download import download
+from sem_ui.widgets.uploads import Upload, uploader
 
 
 def menu(place: Place, lesson: Lesson | None) -> None:
@@ -59,18 +60,16 @@ def _own(model: Lesson) -> None:
     download(
         "Download a lesson to edit", lambda: model.source, "lesson.toml", "text/plain", "lesson_download"
     )
-    st.file_uploader("Open a lesson file", key="lesson_file", on_change=_open, max_upload_size=1)
+    uploader("Open a lesson file", "lesson_file", _open, megabytes=1)
     if fault := st.session_state.get("lessons_fault"):
         st.error(markdown(fault))
     st.caption("It stays in this browser tab's session, and nobody else sees it.")
 
 
-def _open() -> None:
+def _open(files: list[Upload]) -> None:
     st.session_state["lessons_fault"] = ""
-    if (file := st.session_state["lesson_file"]) is None:
-        return
     try:
-        lesson = read_lesson(file.getvalue())
+        lesson = read_lesson(files[0].content)
         verify(lesson)
     except SemError as error:
         st.session_state["lessons_fault"] = str(error)

@@ -30,6 +30,7 @@ from sem_ui.session import state
 from sem_ui.session.binding import bound
 from sem_ui.session.work import Work, without_model
 from sem_ui.widgets.download import download
+from sem_ui.widgets.uploads import Upload, uploader
 
 
 def show() -> None:
@@ -63,21 +64,19 @@ def _invitation() -> None:
 
 
 def _uploader(label: str) -> None:
-    st.file_uploader(label, key="homework_file", on_change=_open, max_upload_size=3)
+    uploader(label, "homework_file", lambda files: _open(files[0]), megabytes=3)
     if fault := st.session_state.get("homework_fault"):
         st.error(markdown(fault))
 
 
-def _open() -> None:
+def _open(file: Upload) -> None:
     """A homework file, or a hand-in whose answers are to be taken up again."""
     st.session_state["homework_fault"] = ""
-    if (file := st.session_state["homework_file"]) is None:
-        return
     try:
-        if b'"hand-in"' not in file.getvalue()[:50]:
-            desk.lay_out(read_sheet(file.getvalue()))
+        if b'"hand-in"' not in file.content[:50]:
+            desk.lay_out(read_sheet(file.content))
             return
-        hand_in, sheet = read_hand_in(file.getvalue()), desk.sheet()
+        hand_in, sheet = read_hand_in(file.content), desk.sheet()
         if sheet is None or sheet.stamp != hand_in.stamp:
             raise sem.DataError(
                 "That is a hand-in. To go on with it, first open the homework file that it answers."

@@ -21,6 +21,7 @@ from sem_engine.teaching.homework import (
 from sem_ui import widgets
 from sem_ui.screens.lessons.homework import setting
 from sem_ui.widgets.download import download
+from sem_ui.widgets.uploads import held_uploads
 
 _MOST_LISTED = 200
 
@@ -30,31 +31,27 @@ def show() -> None:
     with left:
         st.header("Mark hand-ins", anchor=False)
         issued = setting.latest()
-        key = st.file_uploader(
-            "The zip that you downloaded when you set it", key="marking_key", max_upload_size=100
-        )
+        key = held_uploads("The zip that you downloaded when you set it", "marking_key", megabytes=100)
         if issued and not key:
             st.caption(
                 f"Without one, this uses “{markdown(issued.key.paper.title)}”, which you have just set."
             )
-        files = st.file_uploader(
+        files = held_uploads(
             "Hand-ins: the zip from Moodle or Canvas, loose files, or a table of student, question, answer",
-            accept_multiple_files=True,
-            key="marking_files",
-            max_upload_size=100,
+            "marking_files",
+            several=True,
+            megabytes=100,
         )
-        given = [file.file_id for file in (key, *files) if file]
-        if files and given != st.session_state.get("marking_given"):
-            st.session_state.pop("marking_marks", None)
+        given = key or issued, files
+        if given != st.session_state.get("marking_given"):
+            st.session_state["marking_marks"] = st.session_state["marking_given"] = None
             with widgets.explained(), st.spinner("Marking"):
-                found = key_from(key.getvalue()) if key else issued.key if issued else None
-                if found is None:
+                found = key_from(key[0].content) if key else issued.key if issued else None
+                if files and found is None:
                     raise sem.DataError(
                         "Marking needs the key. Choose the zip that you downloaded when you set it."
                     )
-                st.session_state["marking_marks"] = mark(
-                    found, collect((f.name, f.getvalue()) for f in files)
-                )
+                st.session_state["marking_marks"] = mark(found, collect(files)) if files and found else None
                 st.session_state["marking_given"] = given
         marks: Marks | None = st.session_state.get("marking_marks")
         if marks:

@@ -29,6 +29,7 @@ from sem_ui import widgets
 from sem_ui.screens.lessons.homework.paper import asked, brief
 from sem_ui.session import state
 from sem_ui.widgets.download import download
+from sem_ui.widgets.uploads import held_uploads
 
 _MOST_SECONDS = 90
 _OWN = {
@@ -38,7 +39,7 @@ _OWN = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Issued:
     key: Key
     overlap: str
@@ -73,12 +74,12 @@ def _chosen() -> tuple[Assignment | None, Key | None]:
         st.caption("Students get your exogenous columns, with the rest simulated from near your estimates.")
         return state.remembered_privately("assignment", _from_work), None
     if name == "file":
-        file = st.file_uploader("An assignment's .toml file", max_upload_size=1)
-        return (read_assignment(file.getvalue()) if file else None), None
+        files = held_uploads("An assignment's .toml file", "assignment_file", megabytes=1)
+        return (read_assignment(files[0].content) if files else None), None
     if name == "earlier":
-        if (file := st.file_uploader("The zip that you downloaded then", max_upload_size=100)) is None:
+        if not (files := held_uploads("The zip that you downloaded then", "earlier_key", megabytes=100)):
             return None, None
-        key = key_from(file.getvalue())
+        key = key_from(files[0].content)
         if not key.source:
             raise sem.DataError("That is a class pack. Make it again with its seed and more students.")
         st.caption(f"Its {counted(len(key.copies), 'student')} keep their data.")
@@ -96,17 +97,17 @@ def _from_work() -> Assignment:
 
 
 def _roster(assignment: Assignment, earlier: Key | None) -> None:
-    with st.form("homework_roster", border=False):
-        typed = st.text_area("Students, one name or number on each line", height=100)
-        file = st.file_uploader("Or a roster, with a column named student", max_upload_size=10)
-        submitted = st.form_submit_button("Make the homework", type="primary")
-    if submitted:
+    typed = st.text_area(
+        "Students, one name or number on each line", height=100, key="roster_names", persist_state="session"
+    )
+    file = held_uploads("Or a roster, with a column named student", "roster_file", megabytes=10)
+    if st.button("Make the homework", type="primary"):
         with widgets.explained(), st.spinner("Drawing each student's data"):
             if not (file or typed.strip()):
                 raise sem.DataError("There are no students yet. Type their names, or choose a roster.")
             if file and typed.strip():
                 raise sem.DataError("There are typed names and a roster file. Remove one or the other.")
-            _issue(assignment, read_roster(file.getvalue() if file else _as_table(typed)), earlier)
+            _issue(assignment, read_roster(file[0].content if file else _as_table(typed)), earlier)
     if (issued := latest()) and issued.key.source == assignment.source:
         _downloads(issued)
 
