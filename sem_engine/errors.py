@@ -1,17 +1,9 @@
 """The errors that a user can cause. Each message names the cause and the cure, in plain text."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from difflib import get_close_matches
 
-
-@dataclass(frozen=True)
-class Offer:
-    """Another model that the user may have meant, to be adopted in one step."""
-
-    reason: str
-    action: str  # a few words, for a button
-    text: str  # the whole model
+from sem_engine.notes import Offer
 
 
 class SemError(Exception):
@@ -44,6 +36,11 @@ def listed(items: Iterable[object], most: int = 12, word: str = "and") -> str:
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most} more"]
     return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def capitalised(clause: str) -> str:
+    """A clause as the opening of a sentence."""
+    return clause[:1].upper() + clause[1:]
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

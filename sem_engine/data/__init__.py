@@ -12,7 +12,7 @@ from sem_engine.data.groups import by_group, pooled, pooling
 from sem_engine.data.identities import rounding
 from sem_engine.data.moments import BLOCK_ROWS, COLLINEAR, Moments, factor, triangular_factor
 from sem_engine.data.names import matched
-from sem_engine.data.sample import Sample, warning_of
+from sem_engine.data.sample import Sample
 
 __all__ = [
     "BLOCK_ROWS",
@@ -44,6 +44,5 @@ __all__ = [
     "rounding",
     "triangular_factor",
     "unordered_time_column",
-    "warning_of",
     "with_index_columns",
 ]

@@ -10,6 +10,7 @@ from sem_engine.arrays import Array, Indices
 from sem_engine.data.effects import Effects
 from sem_engine.errors import DataError, counted, listed
 from sem_engine.model import CONSTANT, Identity, Model, Term, edited
+from sem_engine.notes import warning
 
 _WIPED = 1e-9  # of a variable's spread
 _LAST_DIGITS = 1e-14  # of its size
@@ -62,8 +63,12 @@ def absorb(
     ]
     if lost := [term for term in wiped if term != CONSTANT]:
         notes.append(
-            f"Warning: the fixed effects wipe out {listed(lost)}, which {'varies' if len(lost) == 1 else 'vary'} only "
-            f"with {listed(model.effects)}. No effect can be estimated for such a variable, so it is left out."
+            warning(
+                "absorbed",
+                f"the fixed effects wipe out {listed(lost)}, which {'varies' if len(lost) == 1 else 'vary'} only "
+                f"with {listed(model.effects)}. No effect can be estimated for such a variable, so it is left out.",
+                lost,
+            )
         )
     return within, values, effects.absorbed, notes
 

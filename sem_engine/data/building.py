@@ -21,9 +21,10 @@ from sem_engine.data.layout import layout_of, names_a_unit
 from sem_engine.data.moments import factor, triangular_factor
 from sem_engine.data.names import matched
 from sem_engine.data.sample import Sample
-from sem_engine.errors import DataError, Offer, SemError, counted, listed
+from sem_engine.errors import DataError, SemError, counted, listed
 from sem_engine.files import Table
 from sem_engine.model import Condition, Model, Term, columns_in, edited, shifted
+from sem_engine.notes import Offer, warning
 
 Data = pd.DataFrame | Table | MomentMatrix | Mapping[str, object]
 _LARGEST, _SMALLEST = 1e100, 1e-100
@@ -177,7 +178,11 @@ def _row_remarks(model: Model, columns: Columns, available: int) -> Iterator[str
         if item.operator == "!=" and isinstance(item.column, str) and columns.has(item.column):
             values = columns.frame.rename(columns=str)[item.column]
             if values.dtype.kind not in "iufb" and not meets(values, replace(item, operator="=")).any():
-                yield f"Warning: no row has “{item.value}” in {item.column}, so that leaves none out. Check it."
+                yield warning(
+                    "idle_condition",
+                    f"no row has “{item.value}” in {item.column}, so that leaves none out. Check it.",
+                    [item.column],
+                )
     if model.weights:
         yield f"Rows are weighted by {model.weights}, as if each error's variance were inversely proportional to it."
     for name in model.names:

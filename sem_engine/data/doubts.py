@@ -10,9 +10,10 @@ from sem_engine.data.calendar import unordered_time_column
 from sem_engine.data.columns import Columns
 from sem_engine.data.layout import Layout, layout_of
 from sem_engine.data.stale_lags import lag_links
-from sem_engine.errors import Offer, listed
+from sem_engine.errors import listed
 from sem_engine.identification import answers, contradictions, squared_sums, unasked_instruments
 from sem_engine.model import Model, edited, quote
+from sem_engine.notes import Offer, warning
 
 
 def doubts(model: Model, columns: Columns | None, positions: Indices) -> Iterator[Offer | str]:
@@ -36,7 +37,9 @@ def layout_offer(model: Model, layout: Layout, finding: str = "") -> Offer:
     else:
         dates = listed(filter(None, (layout.time, layout.subperiod)))
         usual, action = f"The rows are dated by {dates}.", f"Date the rows by {dates}"
-    return Offer(f"{finding or usual} Make {layout.cure(model)}.", action, str(layout.applied(model)))
+    return Offer(
+        f"{finding or usual} Make {layout.cure(model)}.", action, str(layout.applied(model)), "row_order"
+    )
 
 
 def _row_order(model: Model, columns: Columns) -> Iterator[Offer | str]:
@@ -69,7 +72,17 @@ def _row_order(model: Model, columns: Columns) -> Iterator[Offer | str]:
 def _unordered(model: Model, frame: pd.DataFrame, name: str) -> Iterator[Offer | str]:
     finding = f"lags follow the order of the rows, but {name} does not rise by one period from each row to the next."
     if frame.rename(columns=str)[name].duplicated().any():
-        yield f"Warning: {finding} It even repeats: check that each row follows on from the one above it."
+        yield warning(
+            "row_order",
+            f"{finding} It even repeats: check that each row follows on from the one above it.",
+            [name],
+        )
     else:
         cure = f"Make {name} the time column (time: {quote(name)})."
-        yield Offer(f"{finding} {cure}", f"Date the rows by {name}", str(edited(model, time=name)))
+        yield Offer(
+            f"{finding} {cure}",
+            f"Date the rows by {name}",
+            str(edited(model, time=name)),
+            "row_order",
+            (name,),
+        )

@@ -7,13 +7,14 @@ from sem_engine.data.columns import Columns
 from sem_engine.errors import counted, listed
 from sem_engine.formatting import number
 from sem_engine.model import ONE, Column, Model, linear_form
+from sem_engine.notes import Note, warning
 
 _SINGLE_PRECISION = 3e-7  # Stata and spreadsheets often store no more
 _RESCALED = 5e-3
 _TRANSFORMED = 1e-3  # the rounding behind a log or a ratio cannot be read from its digits
 
 
-def identity_warnings(model: Model, columns: Columns, positions: Indices) -> list[str]:
+def identity_warnings(model: Model, columns: Columns, positions: Indices) -> list[Note]:
     warnings = []
     for identity in model.identities:
         weighted = [(1.0, identity.left), *((-float(weight), term) for weight, term in identity.right)]
@@ -43,18 +44,26 @@ def identity_warnings(model: Model, columns: Columns, positions: Indices) -> lis
             if len(broken) > len(worst):
                 where = f"{counted(len(broken), 'row')}, most of all {where}"
             warnings.append(
-                f"Warning: the identity {identity} does not hold in {where} (off by up to "
-                f"{number(gap[broken].max(), 3)}). Check the data and the identity: FIML takes it as exact."
+                warning(
+                    "broken_identity",
+                    f"the identity {identity} does not hold in {where} (off by up to "
+                    f"{number(gap[broken].max(), 3)}). Check the data and the identity: FIML takes it as exact.",
+                    [identity],
+                )
             )
     return warnings
 
 
-def moment_warnings(model: Model, root: Array) -> list[str]:
+def moment_warnings(model: Model, root: Array) -> list[Note]:
     """The same check from a moment matrix, which can only tell that some row is off."""
     weights = model.structure.dense(model.structure.identities)
     gaps, sizes = np.linalg.norm(root @ weights, axis=0), np.linalg.norm(root, axis=0) @ np.abs(weights)
     return [
-        f"Warning: the identity {identity} does not hold in these moments. Check both: FIML takes it as exact."
+        warning(
+            "broken_identity",
+            f"the identity {identity} does not hold in these moments. Check both: FIML takes it as exact.",
+            [identity],
+        )
         for identity, gap, size in zip(model.identities, gaps, sizes, strict=True)
         if gap > _RESCALED * size
     ]

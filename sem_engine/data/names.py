@@ -19,6 +19,7 @@ from sem_engine.model import (
     respelled,
     with_columns_renamed,
 )
+from sem_engine.notes import warning
 
 _SAME_SERIES = 0.02  # of its size: published totals are rounded
 
@@ -48,8 +49,10 @@ def matched(model: Model, frame: pd.DataFrame, respell: bool = False) -> Model:
     for old, new in found.items():
         remarks.append(f"{old} is read as {new}, which differs only in capitals.")
         if old == "c":
-            remarks[-1] = (
-                f"Warning: {remarks[-1]} If you meant EViews's constant, remove it: one is added for you."
+            remarks[-1] = warning(
+                "capitals",
+                f"{remarks[-1]} If you meant EViews's constant, remove it: one is added for you.",
+                [old],
             )
     model = with_columns_renamed(model, found, respell) if found else model
     return (

@@ -13,8 +13,9 @@ from sem_engine.data.dummies import coding_notes
 from sem_engine.data.effects import dense_codes
 from sem_engine.data.identities import identity_warnings, moment_warnings
 from sem_engine.data.moments import Moments
-from sem_engine.errors import DataError, Offer
+from sem_engine.errors import DataError
 from sem_engine.model import Model
+from sem_engine.notes import Note, Offer, as_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,36 +66,38 @@ class Sample:
         return [doubt for doubt in self._doubts if isinstance(doubt, Offer)]
 
     @cached_property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What was dropped, coded or derived on the way from the data to the sample."""
         written, structure = self.written or self.model, self.model.structure
         idle = [term for j, term in enumerate(structure.exogenous) if j not in self.moments.instruments]
         others = "the others and the fixed effects" if self.effects else "the others"
+        why = f"is dropped from the instruments: it is a linear combination of {others} (collinear)."
         notes = [
-            f"{term} is dropped from the instruments: it is a linear combination of {others} (collinear)."
+            Note("collinear_instrument", f"{term} {why}", [term])
             for term in (*structure.redundant, *idle)
             if self.moments.nobs - self.moments.absorbed > len(self.moments.instruments)
         ]
-        said = (warning_of(doubt) if isinstance(doubt, Offer) else doubt for doubt in self._doubts)
-        notes += [*written.remarks, *dict.fromkeys(said)]
+        said = (doubt.note if isinstance(doubt, Offer) else doubt for doubt in self._doubts)
+        notes += as_notes("reading", [*written.remarks, *dict.fromkeys(said)])
         if self.columns is None or self.kept is None:
             return [*moment_warnings(self.model, self.moments.root[0]), *notes]
         columns = self.columns
         if columns.periods and written.longest_lag and columns.periods.unit[0].isdigit():
-            notes.append(f"One lag is {columns.periods.unit}, the step of {columns.time}.")
+            notes.append(
+                Note("lag_length", f"One lag is {columns.periods.unit}, the step of {columns.time}.")
+            )
         return [
             *identity_warnings(written, columns, self.positions),
-            *dropped_notes(dropped_rows(written, columns, self.kept), columns),
-            *(f"{item.left} is not in the data and was computed from {item}." for item in columns.derived),
-            *self.remarks,
-            *coding_notes(self.model, columns),
+            *as_notes("dropped_rows", dropped_notes(dropped_rows(written, columns, self.kept), columns)),
+            *(
+                Note("derived", f"{item.left} is not in the data and was computed from {item}.", [item.left])
+                for item in columns.derived
+            ),
+            *as_notes("sample", self.remarks),
+            *as_notes("coding", coding_notes(self.model, columns)),
             *notes,
         ]
 
     @cached_property
     def _doubts(self) -> list[Offer | str]:
         return list(doubts(self.written or self.model, self.columns, self.positions))
-
-
-def warning_of(offer: Offer) -> str:
-    return f"Warning: {offer.reason}"

@@ -8,8 +8,9 @@ import numpy as np
 from sem_engine.arrays import Array, Indices
 from sem_engine.data.columns import Columns
 from sem_engine.data.identities import rounding
-from sem_engine.errors import Offer, SemError
+from sem_engine.errors import SemError
 from sem_engine.model import Definition, Lag, Model, Term, columns_in, current_columns, edited
+from sem_engine.notes import Offer
 
 _LAGS = (1, 2, 3, 4)
 _ROWS = 500  # enough to tell
@@ -42,6 +43,8 @@ def lag_links(model: Model, columns: Columns, positions: Indices) -> Iterator[Of
                     f"stand, but multipliers and simulations miss that feedback until you link the two ({link}).",
                     f"Link {name} to {past}",
                     str(edited(model, definitions=(*model.definitions, link))),
+                    "unlinked_lag",
+                    (name,),
                 )
 
 

@@ -12,12 +12,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sem_engine.arrays import Array
-from sem_engine.data import warning_of
 from sem_engine.dynamics.shocks import Change, Shock
 from sem_engine.dynamics.system import System, padded
 from sem_engine.errors import EstimationError, listed
 from sem_engine.fitting import Fit
 from sem_engine.formatting import number, printable
+from sem_engine.notes import warning
 
 KINDS = ("impact", "interim", "cumulative", "long_run")
 MAX_HORIZON = 10_000
@@ -78,10 +78,12 @@ class Multipliers:
     def notes(self) -> list[str]:
         """What the multipliers are with respect to, and whether they settle."""
         fit = self._system.fit
-        stopped = (
-            f"Warning: {fit._method.title} did not converge, so these numbers are only where it stopped."
+        stopped = warning(
+            "not_converged",
+            f"{fit._method.title} did not converge, so these numbers are only where it stopped.",
+            [fit.method],
         )
-        unlinked = [warning_of(offer) for offer in fit._sample.offers if offer.action.startswith("Link ")]
+        unlinked = [offer.note for offer in fit._sample.offers if offer.kind == "unlinked_lag"]
         return [
             *([] if fit.converged else [stopped]),
             *unlinked,

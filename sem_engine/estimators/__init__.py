@@ -11,7 +11,7 @@ from sem_engine.estimators.dependence import INDEPENDENT, Bartlett, Clusters, De
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.full_information import fiml
 from sem_engine.estimators.gls import three_stage
-from sem_engine.estimators.gmm import conditions, never_classical
+from sem_engine.estimators.gmm import conditions
 from sem_engine.estimators.kclass import (
     across_equations,
     fits_exactly,
@@ -61,7 +61,6 @@ __all__ = [
     "liml_kappa",
     "method_named",
     "methods_named",
-    "never_classical",
     "options_among_others",
     "restricted_sigma",
     "sandwich",

@@ -67,13 +67,8 @@ def conditions(problem: Problem, errors: Array, instruments: Array | None = None
         yield (e[:, :, :, None] * x[:, :, None, :]).reshape(*e.shape[:2], -1)
 
 
-def never_classical(options: Options) -> Options:
-    """GMM allows heteroskedasticity even when classical errors are asked for."""
-    return replace(options, cov="robust") if options.cov == "classical" else options
-
-
 def _weighting(problem: Problem, options: Options, count: int) -> tuple[Options, Dependence]:
-    options = never_classical(options)
+    options = options if options.dependence else replace(options, cov="robust")
     assert options.dependence is not None
     if options.cov == "cluster" and options.dependence.observations(problem.nobs) <= count:
         raise EstimationError(

@@ -1,9 +1,11 @@
 """The table of estimators. To add one, write its function and give it a row here."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from math import isfinite
 from numbers import Integral, Real
+from typing import Literal
 
 from sem_engine.errors import EstimationError, listed
 from sem_engine.estimators import gls, gmm, kclass
@@ -16,37 +18,107 @@ COVARIANCES = ("classical", *SANDWICHES, "hessian", "bhhh")
 MAX_HAC_LAGS = 10_000
 
 
+_USUAL = ("classical", *SANDWICHES)
+_SINGULAR = "A matrix that it must invert is singular. Look for irrelevant instruments or too few rows."
+_SINGULAR_WEIGHT = (
+    "Its weight matrix is singular, as when a dummy marks a single row or a fit is exact. Use 2SLS or 3SLS."
+)
+
+
 @dataclass(frozen=True)
 class Method:
+    """An estimator, with what it needs and supports. Callers ask these fields, and never judge by the key.
+
+    The defaults claim the least, so that a new row is refused what its function may not handle.
+    """
+
     key: str
     title: str
     name: str
     solve: Callable[[Problem, Options], Solution]
+    _: KW_ONLY
     system: bool = False  # estimates all equations together
     instrumented: bool = True
-    honours_links: bool = True  # restrictions across equations
+    # Those that `solve` computes. Without "classical", the first takes its place.
+    covariances: tuple[str, ...] = ("classical",)
+    honours_links: bool = False  # restrictions across equations
+    takes_effects: bool = False  # is right on data from which fixed effects were absorbed
+    # How many it has with normal errors: "spare" is one for each spare instrument, and "kappa" depends on κ.
+    moments: Literal["all", "spare", "none", "kappa", "unknown"] = "unknown"
+    likelihood: bool = False  # of the whole system, which must be complete and may have zero covariances
+    needs_rows: bool = False  # even with classical errors
+    needs_identification: bool = True
+    needs_exact: bool = False  # identification
+    needs_kappa: bool = False
+    stacks_conditions: bool = False  # weights all equations' moment conditions together
+    shows_kappa: bool = False
+    why_unsolved: str = _SINGULAR
 
+    def effective(self, options: Options) -> Options:
+        """The options that it works under, where it has no classical covariance."""
+        lacks = options.cov == "classical" and "classical" not in self.covariances
+        return replace(options, cov=self.covariances[0]) if lacks else options
+
+
+_linear = partial(Method, covariances=_USUAL, honours_links=True, takes_effects=True, moments="spare")
+_least_squares = partial(_linear, instrumented=False, moments="all")
+_by_kappa = partial(_linear, honours_links=False, shows_kappa=True)
+_gmm = partial(_linear, covariances=SANDWICHES, needs_rows=True, why_unsolved=_SINGULAR_WEIGHT)
 
 METHODS = {
     method.key: method
     for method in (
-        Method("ols", "OLS", "Ordinary least squares", kclass.ols, instrumented=False),
+        _least_squares("ols", "OLS", "Ordinary least squares", kclass.ols, needs_identification=False),
         # Solving back from the reduced form of an exactly identified equation is the same algebra as 2SLS.
-        Method("ils", "ILS", "Indirect least squares", kclass.two_stage, honours_links=False),
-        Method("2sls", "2SLS", "Two-stage least squares", kclass.two_stage),
-        Method("liml", "LIML", "Limited-information maximum likelihood", kclass.liml, honours_links=False),
-        Method("fuller", "Fuller", "Fuller's modified LIML", kclass.fuller, honours_links=False),
-        Method("kclass", "k-class", "k-class with a chosen κ", kclass.given_kappa),
-        Method("gmm", "GMM", "Two-step GMM, equation by equation", gmm.gmm),
-        Method("sur", "SUR", "Seemingly unrelated regressions", gls.sur, system=True, instrumented=False),
-        Method("isur", "Iterated SUR", "Iterated SUR", gls.iterated_sur, system=True, instrumented=False),
-        Method("3sls", "3SLS", "Three-stage least squares", gls.three_stage, system=True),
-        Method("i3sls", "Iterated 3SLS", "Iterated 3SLS", gls.iterated_three_stage, system=True),
-        Method("system_gmm", "System GMM", "Two-step GMM for the system", gmm.system_gmm, system=True),
-        Method(
-            "md", "Min. distance", "Minimum distance from the reduced form", minimum_distance, system=True
+        _linear(
+            "ils", "ILS", "Indirect least squares", kclass.two_stage, honours_links=False, needs_exact=True
         ),
-        Method("fiml", "FIML", "Full-information maximum likelihood", fiml, system=True),
+        _linear("2sls", "2SLS", "Two-stage least squares", kclass.two_stage),
+        _by_kappa("liml", "LIML", "Limited-information maximum likelihood", kclass.liml, moments="none"),
+        _by_kappa("fuller", "Fuller", "Fuller's modified LIML", kclass.fuller, moments="all"),
+        _by_kappa(
+            "kclass",
+            "k-class",
+            "k-class with a chosen κ",
+            kclass.given_kappa,
+            honours_links=True,
+            moments="kappa",
+            needs_kappa=True,
+            why_unsolved="Z′(I − κM)Z is not positive definite at this κ. Choose a κ no larger than LIML's.",
+        ),
+        _gmm("gmm", "GMM", "Two-step GMM, equation by equation", gmm.gmm),
+        _least_squares("sur", "SUR", "Seemingly unrelated regressions", gls.sur, system=True),
+        _least_squares("isur", "Iterated SUR", "Iterated SUR", gls.iterated_sur, system=True),
+        _linear("3sls", "3SLS", "Three-stage least squares", gls.three_stage, system=True),
+        _linear("i3sls", "Iterated 3SLS", "Iterated 3SLS", gls.iterated_three_stage, system=True),
+        _gmm(
+            "system_gmm",
+            "System GMM",
+            "Two-step GMM for the system",
+            gmm.system_gmm,
+            system=True,
+            stacks_conditions=True,
+        ),
+        _linear(
+            "md",
+            "Min. distance",
+            "Minimum distance from the reduced form",
+            minimum_distance,
+            system=True,
+            moments="none",
+            why_unsolved="The reduced form's residual covariance is singular. "
+            "Use fewer instruments, more rows, or 3SLS.",
+        ),
+        _linear(
+            "fiml",
+            "FIML",
+            "Full-information maximum likelihood",
+            fiml,
+            system=True,
+            covariances=COVARIANCES,
+            moments="none",
+            likelihood=True,
+        ),
     )
 }
 FIVE = ("ols", "2sls", "liml", "3sls", "fiml")
@@ -70,8 +142,8 @@ def methods_named(keys: Iterable[str] | str) -> list[Method]:
 
 
 def options_among_others(method: Method, options: Options) -> Options:
-    """When several methods run together, a covariance that only FIML has leaves the rest at "classical"."""
-    return options if method.key == "fiml" or options.cov in SANDWICHES else replace(options, cov="classical")
+    """When several methods run together, one that lacks the covariance keeps "classical", and says so."""
+    return options if options.cov in method.covariances else replace(options, cov="classical")
 
 
 def checked_options(options: Options) -> Options:

@@ -4,7 +4,7 @@ from sem_engine.fitting.admission import admit
 from sem_engine.fitting.advice import Advice, advise
 from sem_engine.fitting.api import Study, compare, estimate
 from sem_engine.fitting.checks import MAX_CONDITIONS
-from sem_engine.fitting.comparison import Comparison, side_by_side
+from sem_engine.fitting.comparison import Comparison, sample_of, side_by_side
 from sem_engine.fitting.covariances import resolved
 from sem_engine.fitting.diagnostics import (
     EquationTests,
@@ -57,6 +57,7 @@ __all__ = [
     "require_fit",
     "residual_correlations",
     "resolved",
+    "sample_of",
     "side_by_side",
     "system_tests",
     "wald",

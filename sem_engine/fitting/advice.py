@@ -76,7 +76,9 @@ def advise(fits: Comparison, *, name: Callable[[str], str] = str) -> Advices:
 
 def _shared_options(fits: Comparison) -> Options:
     """The covariance that was asked for. GMM is never classical, and only FIML has some kinds."""
-    for _, fit in sorted(fits.items(), key=lambda item: "gmm" in item[0]):
+    for _, fit in sorted(
+        fits.items(), key=lambda item: not {"classical", "robust"} <= {*METHODS[item[0]].covariances}
+    ):
         return fit._options if fit._options.dependence else Options()
     return Options()
 

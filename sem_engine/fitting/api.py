@@ -16,7 +16,6 @@ from sem_engine.estimators import (
     design_of,
     method_named,
     methods_named,
-    never_classical,
     options_among_others,
 )
 from sem_engine.fitting.admission import admit
@@ -66,7 +65,7 @@ def compare(
 ) -> Comparison:
     """Estimate a model by several methods on one sample. A method that fails is listed in `failures`.
 
-    A `cov` that only FIML has leaves the other methods at "classical".
+    A method that lacks `cov` stays at "classical".
     """
     chosen = methods_named(methods)
     options = _checked(Options(cov, bool(small_sample), kappa, fuller, max_iterations, True, cluster, lags))
@@ -108,7 +107,7 @@ class Study:
 
     def fit(self, method: Method, options: Options) -> Fit:
         skipped = admit(self.model, method, options)
-        options = resolved(self.sample, never_classical(options) if "gmm" in method.key else options)
+        options = resolved(self.sample, method.effective(options))
         faults = self._faults if method.instrumented else {}
         faults = {label: why for label, why in faults.items() if label not in skipped}
         skipped |= faults
@@ -122,21 +121,9 @@ class Study:
             check_system(problem, method)
         solution = method.solve(problem, options)
         if not np.isfinite(solution.theta).all():
-            raise EstimationError(f"{method.title} has no solution on these data. {_likely_cause(method)}")
+            raise EstimationError(f"{method.title} has no solution on these data. {method.why_unsolved}")
         return Fit(self.sample, method, options, skipped, (problem, solution))
 
     @cached_property
     def _faults(self) -> dict[str, str]:
         return first_stage_faults(self.model, self.problem(self.model.labels))
-
-
-def _likely_cause(method: Method) -> str:
-    if method.key == "kclass":
-        return "Z′(I − κM)Z is not positive definite at this κ. Choose a κ no larger than LIML's."
-    if "gmm" in method.key:
-        return "Its weight matrix is singular, as when a dummy marks a single row or a fit is exact. Use 2SLS or 3SLS."
-    if method.key == "md":
-        return (
-            "The reduced form's residual covariance is singular. Use fewer instruments, more rows, or 3SLS."
-        )
-    return "A matrix that it must invert is singular. Look for irrelevant instruments or too few rows."

@@ -157,7 +157,7 @@ def check_system(problem: Problem, method: Method) -> None:
             f"to one or too few rows. Drop one of these equations. {closing}"
         )
     conditions = len(labels) * len(problem.moments.instruments)
-    if method.key == "system_gmm" and conditions > min(nobs - 1, MAX_CONDITIONS):
+    if method.stacks_conditions and conditions > min(nobs - 1, MAX_CONDITIONS):
         raise EstimationError(
             f"System GMM has {conditions} moment conditions here (equations × instruments). It needs more rows "
             f"than that (there are {nobs}), and takes at most {MAX_CONDITIONS}. Use GMM by equation, or 3SLS."

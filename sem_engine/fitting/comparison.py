@@ -64,6 +64,11 @@ class Comparison(Mapping[str, Fit]):
         return pd.DataFrame({key: values.reindex(index) for key, values in columns.items()}, index)
 
 
+def sample_of(results: Fit | Comparison) -> Sample:
+    """The rows behind some results, with their notes and offers."""
+    return results._sample
+
+
 def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None = None) -> Layout:
     numbers = {
         key: dict(zip(fit.params.index, zip(fit.params, fit.std_errors, strict=True), strict=True))
@@ -71,7 +76,9 @@ def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None
     }
     # GMM's errors are robust even beside classical ones, so its flags count only where it stands alone.
     judges = [
-        fit for key, fit in fits.items() if METHODS[key].instrumented and "gmm" not in key
+        fit
+        for key, fit in fits.items()
+        if METHODS[key].instrumented and "classical" in METHODS[key].covariances
     ] or fits.values()
     weak = {label: weakness for fit in judges for label, weakness in fit._weak.items()}
     blocks = []
@@ -97,12 +104,7 @@ def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None
         for key in fits.methods
     }
     notes = [*fits._sample.notes]
-    notes += [
-        note
-        for fit in fits.values()
-        for note in fit.notes
-        if note not in fit.skipped.values() and not note.startswith(WEAK)
-    ]
+    notes += [note for fit in fits.values() for note in fit.notes if note.kind not in ("skipped", WEAK)]
     notes += weak_notes(weak)
     return Layout(titles, blocks, _facts(fits), list(dict.fromkeys(notes)))
 
@@ -117,7 +119,7 @@ def _facts(fits: Comparison) -> list[str]:
     if instrumented:
         facts.append(f"Instruments: {', '.join(instrumented[0].instruments) or 'none'}.")
     for key, fit in fits.items():
-        if key in ("liml", "fuller", "kclass") and fit.kappa is not None:
+        if METHODS[key].shows_kappa and fit.kappa is not None:
             values = ", ".join(f"{label} {value:.4f}" for label, value in fit.kappa.items())
             facts.append(f"{METHODS[key].title} κ: {values}.")
         if fit.loglik is not None and fit.converged:

@@ -71,7 +71,7 @@ class Findings:
         """Why, if it is."""
         verdict = identify(self.fit.model)[self.label]
         if not verdict.identified:
-            return f"{self.label} is n{verdict.reason[1:]}"
+            return f"{self.label} is {verdict.predicate}"
         problem = own_problem(self.fit, self.label)
         strengths = np.linalg.eigvalsh(problem.projected[0, :-1, :-1])
         return self.fault if strengths.min(initial=1) < 1e-14 else ""

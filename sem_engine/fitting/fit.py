@@ -17,6 +17,7 @@ from sem_engine.fitting.text import DIGITS, aligned, page
 from sem_engine.formatting import number, p_value, printable
 from sem_engine.inference import distributions, r_squared, residual_rows
 from sem_engine.model import Model, Term
+from sem_engine.notes import Note
 
 
 class Fit:
@@ -126,16 +127,17 @@ class Fit:
         return notes.convention(self._options, self._sample.moments.absorbed)
 
     @cached_property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Dropped rows, warnings and whatever else a reader of the estimates should know."""
-        return [*self._sample.notes, *self.skipped.values(), *self._method_notes]
+        skipped = (Note("skipped", why, [label]) for label, why in self.skipped.items())
+        return [*self._sample.notes, *skipped, *self._method_notes]
 
     @printable
     def __repr__(self) -> str:
         return _text(self)
 
     @property
-    def _method_notes(self) -> list[str]:
+    def _method_notes(self) -> list[Note]:
         if self._solved is None:
             return []
         return [

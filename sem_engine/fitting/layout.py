@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from sem_engine.notes import Note
+
 
 @dataclass(frozen=True)
 class Row:
@@ -27,7 +29,7 @@ class Layout:
     titles: dict[str, str]  # by method, in column order
     blocks: list[Block]
     facts: list[str]  # sample size, conventions, instruments
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def has_truth(self) -> bool:

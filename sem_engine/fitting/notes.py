@@ -12,9 +12,10 @@ from sem_engine.fitting import suspicions
 from sem_engine.formatting import number
 from sem_engine.inference import Strength, cragg_donald_f, partialled, r_squared, strength_of
 from sem_engine.model import Model
+from sem_engine.notes import Note, warning
 
 _CLOSE_PEAK = 3  # in log-likelihood
-WEAK = "Warning: weak instruments"
+WEAK = "weak_instruments"  # the kind of note
 FEW_CLUSTERS = 30
 _COVARIANCES = {
     "classical": "Classical standard errors",
@@ -42,48 +43,81 @@ def convention(options: Options, absorbed: int) -> str:
     return f"{kind}; variances divide by {divisor}, and {distribution}."
 
 
-def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterator[str]:
+def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterator[Note]:
     dependence = options.dependence
     if isinstance(dependence, Bartlett) and model.time is None:
-        yield "The model has no time column, so the HAC errors take the order of the rows for time."
+        yield Note(
+            "row_order",
+            "The model has no time column, so the HAC errors take the order of the rows for time.",
+        )
     if isinstance(dependence, Clusters):
         if dependence.count < FEW_CLUSTERS:
             cure = "" if options.small_sample else " The small-sample correction helps a little."
             yield (
-                f"Warning: {options.cluster} has only {dependence.count} clusters. With fewer than about "
-                f"{FEW_CLUSTERS}, clustered standard errors tend to be too small and tests reject too often.{cure}"
+                warning(
+                    "few_clusters",
+                    f"{options.cluster} has only {dependence.count} clusters. With fewer than about "
+                    f"{FEW_CLUSTERS}, clustered standard errors tend to be too small and tests reject too often.{cure}",
+                    [options.cluster],
+                )
             )
     elif dependence and not options.small_sample and problem.absorbed > problem.nobs / 10:
         yield (
-            f"Warning: the effects use up {problem.absorbed / problem.nobs:.0%} of the rows, which makes these "
-            "standard errors too small. Use clustered errors, or the small-sample correction."
+            warning(
+                "many_effects",
+                f"the effects use up {problem.absorbed / problem.nobs:.0%} of the rows, which makes these "
+                "standard errors too small. Use clustered errors, or the small-sample correction.",
+            )
         )
 
 
 def method_notes(
     model: Model, method: Method, problem: Problem, solution: Solution, skipped: Iterable[str]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     design, quality = problem.design, r_squared(model, problem, solution)
     converged = solution.converged is None or bool(solution.converged[0])
     if not converged:
         steps = 0 if solution.iterations is None else int(solution.iterations[0])
         yield (
-            f"Warning: {method.title} did not converge in {counted(steps, 'iteration')}, so these numbers "
-            f"are only where it stopped. {_why_stuck(problem.sigma(solution.theta)[0])}"
+            warning(
+                "not_converged",
+                f"{method.title} did not converge in {counted(steps, 'iteration')}, so these numbers "
+                f"are only where it stopped. {_why_stuck(problem.sigma(solution.theta)[0])}",
+                [method.key],
+            )
         )
     if np.isnan(problem.standard_errors(solution.covariance)).any():
         yield (
-            f"Warning: {method.title} has no standard errors of this kind here, because their matrix is "
-            "singular. Choose another covariance, or use more rows."
+            warning(
+                "no_standard_errors",
+                f"{method.title} has no standard errors of this kind here, because their matrix is "
+                "singular. Choose another covariance, or use more rows.",
+                [method.key],
+            )
         )
     for restriction in model.constraints.repeated:
-        yield f"The restriction {restriction} repeats what the others say, and is counted once."
+        yield Note(
+            "repeated_restriction",
+            f"The restriction {restriction} repeats what the others say, and is counted once.",
+            [restriction],
+        )
     if design.lost_links:
-        yield f"Warning: {method.title} cannot impose the restrictions that involve {listed(skipped)}."
-    if model.zero_covariances and method.key != "fiml":
-        yield "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them."
+        yield warning(
+            "lost_restrictions",
+            f"{method.title} cannot impose the restrictions that involve {listed(skipped)}.",
+            skipped,
+        )
+    if model.zero_covariances and not method.likelihood:
+        yield Note(
+            "unused_covariances",
+            "Only FIML imposes the zero covariances (uncorrelated:); the other estimators do not use them.",
+        )
     if method.system and not method.instrumented and design.endogenous.any():
-        yield f"Warning: {method.title} treats every regressor as exogenous, so like OLS it is inconsistent here."
+        yield warning(
+            "inconsistent",
+            f"{method.title} treats every regressor as exogenous, so like OLS it is inconsistent here.",
+            [method.key],
+        )
     yield from suspicions.disguised_identities(model, problem, quality)
     yield from suspicions.left_side_warnings(model)
     if method.instrumented:
@@ -94,16 +128,26 @@ def method_notes(
         and (gap := float(solution.loglik[0]) - solution.rival) < _CLOSE_PEAK
     ):
         yield (
-            "Warning: the likelihood has another peak just as high, so the data cannot choose between these "
-            "estimates and others. The model is identified only locally; it needs another restriction."
+            warning(
+                "rival_peak",
+                "the likelihood has another peak just as high, so the data cannot choose between these "
+                "estimates and others. The model is identified only locally; it needs another restriction.",
+                [method.key],
+            )
             if gap < 1e-6
-            else f"The likelihood has another peak, {number(gap, 3)} lower, where other packages may stop. "
-            "The standard errors describe the highest peak alone."
+            else Note(
+                "rival_peak",
+                f"The likelihood has another peak, {number(gap, 3)} lower, where other packages may stop. "
+                "The standard errors describe the highest peak alone.",
+                [method.key],
+            )
         )
     if negative := [label for label, value in zip(design.labels, quality, strict=True) if value < -1e-9]:
-        yield (
+        yield Note(
+            "negative_r_squared",
             f"A negative R² ({listed(negative)}) is no error: only unrestricted OLS minimises the squared "
-            "residuals, and a curve with large shocks need not pass close to the points."
+            "residuals, and a curve with large shocks need not pass close to the points.",
+            negative,
         )
 
 
@@ -134,7 +178,7 @@ def weak_instruments(model: Model, problem: Problem, dependence: Dependence | No
     return found
 
 
-def weak_notes(weak: dict[str, Weakness]) -> Iterator[str]:
+def weak_notes(weak: dict[str, Weakness]) -> Iterator[Note]:
     figures = [
         f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.figure}, "
         f"below {strength.critical:.4g})"
@@ -142,6 +186,10 @@ def weak_notes(weak: dict[str, Weakness]) -> Iterator[str]:
     ]
     if figures:
         yield (
-            f"{WEAK} in {listed(figures)}. Estimates can then be biased and intervals too short; "
-            "Anderson–Rubin sets stay valid."
+            warning(
+                WEAK,
+                f"weak instruments in {listed(figures)}. Estimates can then be biased and intervals too short; "
+                "Anderson–Rubin sets stay valid.",
+                weak,
+            )
         )

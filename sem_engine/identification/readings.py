@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from sem_engine.errors import ModelError, Offer, listed
+from sem_engine.errors import ModelError, listed
 from sem_engine.model import (
     Binary,
     Column,
@@ -19,6 +19,7 @@ from sem_engine.model import (
     shifted,
     spell,
 )
+from sem_engine.notes import Offer
 
 _MOST_CHOICES = 6
 
@@ -48,7 +49,13 @@ def contradictions(model: Model) -> list[Offer]:
                 f"instruments, so 2SLS would be OLS. If that line only names a term, write “define: {identity}”. "
                 f"If {name} is known in advance, take it off the endogenous variables."
             )
-            known = Offer(reason, f"{name} is not endogenous", str(edited(model, endogenous=others)))
+            known = Offer(
+                reason,
+                f"{name} is not endogenous",
+                str(edited(model, endogenous=others)),
+                "fixed_sum",
+                (name,),
+            )
             return [*_as_definition(model, identity, reason), known]
     return []
 
@@ -60,7 +67,13 @@ def _as_definition(model: Model, identity: Identity, reason: str) -> Iterator[Of
             identities=tuple(item for item in model.identities if item is not identity),
             definitions=(*model.definitions, as_definition(identity)),
         )
-        yield Offer(reason, f"Make {identity.left.title} a definition", str(changed))
+        yield Offer(
+            reason,
+            f"Make {identity.left.title} a definition",
+            str(changed),
+            "fixed_sum",
+            (identity.left.title,),
+        )
 
 
 def _instruments_nothing(model: Model) -> bool:
@@ -99,7 +112,7 @@ def answers(model: Model) -> list[Offer]:
     for term in sorted(dict.fromkeys(terms), key=lambda term: -terms.count(term))[:_MOST_CHOICES]:
         with suppress(ModelError):
             changed = edited(model, endogenous=(*model.endogenous, term))
-            offers.append(Offer(reason, f"{term.title} is endogenous", str(changed)))
+            offers.append(Offer(reason, f"{term.title} is endogenous", str(changed), "nothing_endogenous"))
     return offers
 
 
@@ -157,5 +170,7 @@ def _whole_term(model: Model, term: Term, lags: list[Term]) -> Offer | str:
                 f"only your own instruments, call the whole term endogenous (endogenous: {term}).",
                 f"Make {term.title} itself endogenous",
                 str(changed),
+                "unasked_instrument",
+                (term.text,),
             )
     return said

@@ -1,11 +1,11 @@
 """`identify`: a verdict on each equation, with its reason in words."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
-from sem_engine.errors import counted, listed
+from sem_engine.errors import capitalised, counted, listed
 from sem_engine.formatting import printable
 from sem_engine.identification.rank import Ranks, generic_ranks
 from sem_engine.identification.readings import contradictions, is_instrumented, question, shared_left_side
@@ -20,13 +20,17 @@ class Verdict:
     """Whether one equation's coefficients can be learnt from data, however many."""
 
     status: Status
-    reason: str
+    predicate: str  # what follows "The equation is"
     surplus: int  # order condition: instruments minus free coefficients
     rank_needed: int  # rank condition, from the equation's own exclusions and restrictions: G − 1
     rank_found: int
     relies_on: Support = "own"  # or restrictions across equations, or zero covariances
     look_alikes: tuple[int, ...] = ()  # equations, then identities, that its own restrictions let mix into it
     ordinary: bool = False  # no regressor is endogenous, so there was nothing to identify
+    reason: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", capitalised(self.predicate))
 
     @property
     def identified(self) -> bool:
@@ -68,7 +72,7 @@ def _identify(_spelling: str, model: Model) -> Identification:
     if ranks is None:
         why = _why_singular(model)
         lost = {
-            label: Verdict("under", f"Not identified. {why}", _surplus(model, i), needed, 0)
+            label: Verdict("under", f"not identified. {why}", _surplus(model, i), needed, 0)
             for i, label in enumerate(model.labels)
         }
         return Identification(lost, (why,), singular=True)
@@ -127,19 +131,19 @@ def _verdict(model: Model, ranks: Ranks, index: int) -> Verdict:
     counts = surplus, needed, max(needed - ranks.alone[index], 0)
     mixed = ranks.look_alikes[index]
     if ranks.overall[index]:
-        return Verdict("under", f"Not identified: {_why_not(model, ranks, index)}", *counts, "own", mixed)
+        return Verdict("under", f"not identified: {_why_not(model, ranks, index)}", *counts, "own", mixed)
     if not ranks.alone[index]:
         if not any(is_instrumented(model, term) for term in model.equations[index].regressors):
             reason = (
-                "An ordinary regression: none of its regressors is endogenous, so it needs no instrument."
+                "an ordinary regression: none of its regressors is endogenous, so it needs no instrument."
             )
             return Verdict("over" if surplus else "exact", reason, *counts, ordinary=True)
         if surplus:
-            return Verdict("over", f"Overidentified by {surplus}: {order_count(model, index)}.", *counts)
-        return Verdict("exact", f"Exactly identified: {order_count(model, index)}.", *counts)
+            return Verdict("over", f"overidentified by {surplus}: {order_count(model, index)}.", *counts)
+        return Verdict("exact", f"exactly identified: {order_count(model, index)}.", *counts)
     support: Support = "covariances" if ranks.linked[index] else "links"
     help_from = "zero covariances" if ranks.linked[index] else "restrictions across equations"
-    reason = f"Identified with the help of the {help_from}; its own exclusions would not be enough."
+    reason = f"identified with the help of the {help_from}; its own exclusions would not be enough."
     status: Status = "over" if _spare_ties(model, ranks, index) > 0 else "exact"
     return Verdict(status, reason, *counts, support, mixed)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
-from sem_engine.errors import ModelError, Offer, listed, same_but_for_case
+from sem_engine.errors import ModelError, listed, same_but_for_case
 from sem_engine.model.algebra import current_columns
 from sem_engine.model.definitions import expanded
 from sem_engine.model.expressions import Reader
@@ -24,6 +24,7 @@ from sem_engine.model.terms import (
     Term,
     with_names,
 )
+from sem_engine.notes import Offer
 
 _MOST_SHOWN = 4
 
@@ -61,7 +62,7 @@ def offered(text: str, changes: dict[str, str]) -> Offer | None:
         _parsed(ours := with_lines(text, changes))
     except ModelError:
         return None
-    return Offer(_how_written(changes), "Rewrite it so", ours) if changes else None
+    return Offer(_how_written(changes), "Rewrite it so", ours, "spelling") if changes else None
 
 
 def _how_written(changes: dict[str, str]) -> str:
@@ -87,22 +88,22 @@ def _parsed(text: str) -> Model:
     time, subperiod = (*draft.once.get("time", ()), None, None)[:2]
     remarks = _match_case(draft)
     return Model(
-        tuple(_labelled(draft.equations)),
-        tuple(draft.identities),
-        tuple(draft.endogenous),
-        tuple(draft.instruments),
-        tuple(draft.restrictions),
-        tuple(draft.uncorrelated),
-        time,
-        tuple(draft.comments),
-        tuple(draft.definitions),
-        tuple(draft.sample),
-        subperiod,
-        next(iter(draft.once.get("panel", ())), None),
-        tuple(dict.fromkeys(draft.effects)),
-        next(iter(draft.once.get("weights", ())), None),
-        tuple(remarks),
-        tuple(draft.hashes),
+        equations=tuple(_labelled(draft.equations)),
+        identities=tuple(draft.identities),
+        endogenous=tuple(draft.endogenous),
+        instruments=tuple(draft.instruments),
+        restrictions=tuple(draft.restrictions),
+        uncorrelated=tuple(draft.uncorrelated),
+        time=time,
+        comments=tuple(draft.comments),
+        definitions=tuple(draft.definitions),
+        sample=tuple(draft.sample),
+        subperiod=subperiod,
+        panel=next(iter(draft.once.get("panel", ())), None),
+        effects=tuple(dict.fromkeys(draft.effects)),
+        weights=next(iter(draft.once.get("weights", ())), None),
+        remarks=tuple(remarks),
+        hashes=tuple(draft.hashes),
     )
 
 

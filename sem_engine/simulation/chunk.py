@@ -127,4 +127,4 @@ def _too_large(problem: Problem, method: Method) -> bool:
     if method.system and problem.equations >= problem.freedom:
         return True
     conditions = problem.equations * len(problem.moments.instruments)
-    return method.key == "system_gmm" and conditions > min(problem.freedom - 1, MAX_CONDITIONS)
+    return method.stacks_conditions and conditions > min(problem.freedom - 1, MAX_CONDITIONS)

@@ -10,13 +10,11 @@ from sem_engine.formatting import number
 from sem_engine.identification import identify
 from sem_engine.simulation.runs import Key, Runs, Score, draws_of, true_value
 
-_LIKE_LIML = ("liml", "fiml", "md")
-_LIKE_2SLS = ("ils", "2sls", "gmm", "3sls", "i3sls", "system_gmm")
 _NOTICEABLE = 0.25  # a median bias, as a share of the interquartile range
 
 
 def finite_moments(runs: Runs, method: str, label: str) -> float:
-    """How many moments an estimator has with normal errors.
+    """How many moments an estimator has with normal errors, or NaN if it does not say.
 
     2SLS and its relatives have as many as the equation has spare instruments, and the maximum-likelihood
     estimators have none. Where restrictions tie equations together there is no such rule, and none is claimed.
@@ -25,10 +23,10 @@ def finite_moments(runs: Runs, method: str, label: str) -> float:
     instrumented = any(map(model.structure.is_endogenous, model.equation(label).terms))
     if not instrumented or model.constraints.links or verdict.relies_on != "own":
         return math.inf
-    kappa = runs._options.kappa if method == "kclass" else None
-    if method in _LIKE_LIML or (kappa is not None and kappa > 1):
-        return 0
-    return verdict.surplus if method in _LIKE_2SLS or kappa == 1 else math.inf
+    moments, kappa = METHODS[method].moments, runs._options.kappa or 0
+    if moments == "kappa":
+        moments = "none" if kappa > 1 else "spare" if kappa == 1 else "all"
+    return {"all": math.inf, "spare": verdict.surplus, "none": 0, "unknown": math.nan}[moments]
 
 
 def moment_note(runs: Runs, label: str) -> str:

@@ -14,6 +14,7 @@ from sem_engine.fitting import coefficient_index
 from sem_engine.formatting import number, printable
 from sem_engine.inference import critical_value
 from sem_engine.model import Model
+from sem_engine.notes import warning
 from sem_engine.simulation.chunk import LEVEL, Estimates
 
 Key = tuple[str, str]  # (equation, term)
@@ -107,10 +108,20 @@ class Runs:
         for key, result in self._results.items():
             title, total = METHODS[key].title, counted(self.replications, "replication")
             if failed := int(self._failed(key).sum()):
-                notes.append(f"Warning: {title} failed in {failed:,} of {total}, which its scores leave out.")
+                notes.append(
+                    warning(
+                        "failed",
+                        f"{title} failed in {failed:,} of {total}, which its scores leave out.",
+                        [key],
+                    )
+                )
             if stopped := int((~result.converged).sum()):
                 notes.append(
-                    f"Warning: {title} did not converge in {stopped:,} of {total}, which count where they stopped."
+                    warning(
+                        "not_converged",
+                        f"{title} did not converge in {stopped:,} of {total}, which count where they stopped.",
+                        [key],
+                    )
                 )
         return notes
 

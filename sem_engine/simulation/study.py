@@ -145,7 +145,7 @@ class Simulation:
     @property
     def _reads_rows(self) -> bool:
         return self.options.cov not in ("classical", "hessian") or any(
-            "gmm" in method.key for method in self._parts
+            method.needs_rows for method in self._parts
         )
 
     def _largest_chunk(self) -> int:

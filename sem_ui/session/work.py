@@ -8,10 +8,12 @@ from typing import Any
 
 import sem_engine as sem
 from sem_engine.data import MomentMatrix
-from sem_engine.estimators import FIVE
+from sem_engine.estimators import FIVE, METHODS
 from sem_engine.model import Equation, Term
 from sem_engine.teaching.examples import Example
 from sem_ui.session.labels import described
+
+MAX_KAPPA = 100.0
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Work:
         """Those of the settings. A lone equation with instruments is no system, so FIML's refusal would only alarm."""
         lone = len(self.model.equations) == 1 and self.model.structure.unwritten > 0
         return (
-            tuple(key for key in self.settings.methods if not (lone and key == "fiml"))
+            tuple(key for key in self.settings.methods if not (lone and METHODS[key].likelihood))
             or self.settings.methods
         )
 
@@ -119,7 +121,7 @@ class Work:
 def without_model(table: sem.Table, name: str, **fields: Any) -> Work:
     """Data that wait for the user's model."""
     left = Term.column(str(table.frame.columns[0]))
-    return Work(sem.Model((Equation(left.title, left, ()),)), table, name, unbuilt=True, **fields)
+    return Work(sem.Model(equations=(Equation(left.title, left, ()),)), table, name, unbuilt=True, **fields)
 
 
 def from_example(key: str) -> Work:

@@ -14,6 +14,7 @@ from sem_engine.fitting import Advice, headline, side_by_side
 from sem_engine.formatting import html_table, in_html
 from sem_engine.inference import Test
 from sem_engine.model import market_of
+from sem_engine.notes import is_warning
 from sem_engine.teaching.working import leading_terms
 from sem_ui.charts.coefficients import coefficient_figure
 from sem_ui.charts.market import market_figure
@@ -76,10 +77,7 @@ def provenance(work: Work) -> tuple[str, ...]:
 
 
 def _notes(sentences: Iterable[str]) -> list[str]:
-    return [
-        f'<p class="note{" warning" * text.startswith("Warning: ")}">{in_html(text)}</p>'
-        for text in sentences
-    ]
+    return [f'<p class="note{" warning" * is_warning(text)}">{in_html(text)}</p>' for text in sentences]
 
 
 def _paragraphs(text: str, kind: str) -> list[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 import sem_engine as sem
 from sem_engine.files import MEGABYTE, check_bytes
+from sem_engine.notes import stored_note
 from sem_ui.session.work import Work
 from sem_ui.sharing.columns import read_frame, write_frame
 from sem_ui.sharing.fields import MALFORMED, choices_of, expect, finite, read_choices, read_labels
@@ -98,7 +99,7 @@ def work_from(description: dict[str, Any], frame: pd.DataFrame) -> Work:
         truth = {(expect(label, str), expect(term, str)): finite(value) for label, term, value in truth}
     if rows is not None:
         sem.moment_matrix(_as_text(frame), expect(rows, int))
-    notes = [expect(note, str) for note in expect(description["notes"], list)]
+    notes: list[str] = [stored_note(expect(note, str)) for note in expect(description["notes"], list)]
     return Work(
         table=sem.Table(frame, notes, labels=read_labels(description["labels"])),
         name=expect(description["name"], str)[:300],

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sem_engine as sem
+from sem_engine.notes import warning
 from sem_engine.simulation import World, covariance_from
 from sem_ui.stage.settings import CENTRE, LEAKS, SCENARIOS, SHIFTERS, Settings
 
@@ -52,8 +53,12 @@ def truth(settings: Settings) -> dict[tuple[str, str], float]:
 
 def notes(settings: Settings) -> list[str]:
     """What a reader of the estimates would otherwise find puzzling."""
-    found = [
-        f"Warning: in these data {name} leaks into {curve}, so it is an invalid instrument there."
+    found: list[str] = [
+        warning(
+            "invalid_instrument",
+            f"in these data {name} leaks into {curve}, so it is an invalid instrument there.",
+            [curve, name],
+        )
         for curve in CURVES
         for name in _leaks(settings, curve)
     ]

@@ -9,6 +9,7 @@ from sem_engine.estimators import METHODS
 from sem_engine.fitting import WEAK, side_by_side
 from sem_engine.formatting import unquoted
 from sem_engine.model import Call, Column, Curve, Market, Term
+from sem_engine.notes import is_warning
 from sem_engine.teaching.curves import Rows
 from sem_ui.session.labels import name_and_unit
 from sem_ui.session.work import Work
@@ -88,8 +89,7 @@ def _period_names(work: Work, rows: Rows) -> list[str]:
 
 def _notes(work: Work, fits: sem.Comparison, rows: Rows, pair: Sequence[Curve], named: bool) -> list[str]:
     model = rows.model
-    warnings = (note for note in side_by_side(fits).notes if note.startswith("Warning: "))
-    found = [note for note in warnings if not note.startswith(WEAK)]
+    found: list[str] = [note for note in side_by_side(fits).notes if is_warning(note) and note.kind != WEAK]
     if len(rows.drawn) == rows.count:
         found.append(f"{rows.count:,} observations.")
     else:

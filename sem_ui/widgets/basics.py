@@ -10,9 +10,10 @@ import streamlit as st
 from streamlit.errors import StreamlitDuplicateElementKey
 
 import sem_engine as sem
-from sem_engine.errors import Offer
+from sem_engine.errors import capitalised
 from sem_engine.formatting import html_table, markdown, unquoted
 from sem_engine.identification import Verdict
+from sem_engine.notes import Offer, as_note
 from sem_ui.session import state
 from sem_ui.session.binding import attempt
 from sem_ui.widgets.glossary import marked
@@ -44,12 +45,11 @@ def say(text: str) -> None:
 def notes(sentences: Iterable[str]) -> None:
     """The engine's notes: warnings stand out, and the rest is small print."""
     quiet = []
-    for sentence in map(unquoted, sentences):
-        if sentence.startswith("Warning: "):
-            body = sentence.removeprefix("Warning: ")
-            st.warning(markdown(body[0].upper() + body[1:]), icon=":material/warning:")
+    for note in map(as_note, sentences):
+        if note.severity == "warning":
+            st.warning(markdown(capitalised(unquoted(note.body))), icon=":material/warning:")
         else:
-            quiet.append(marked(sentence))
+            quiet.append(marked(unquoted(note)))
     if quiet:
         st.caption("  \n".join(quiet), unsafe_allow_html=True)
 
@@ -93,7 +93,7 @@ def offers(
 def _opening(sentence: str, model_text: str) -> str:
     """With a capital, unless it opens with a name from the model."""
     first = re.split(r"\W", sentence, maxsplit=1)[0]
-    return sentence if first in re.split(r"\W", model_text) else sentence[:1].upper() + sentence[1:]
+    return sentence if first in re.split(r"\W", model_text) else capitalised(sentence)
 
 
 @contextmanager

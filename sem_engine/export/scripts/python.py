@@ -7,7 +7,7 @@ from pprint import pformat
 import pandas as pd
 
 from sem_engine.data import MomentMatrix
-from sem_engine.estimators import Options
+from sem_engine.estimators import METHODS, Options
 from sem_engine.export.scripts.analysis import DATA_FILE, Analysis, Script, Section, comments, paragraphs
 from sem_engine.export.scripts.datafile import numbered_csv
 from sem_engine.export.scripts.names import Names
@@ -62,7 +62,7 @@ def python_data(analysis: Analysis) -> bytes | None:
 
 def _matters(analysis: Analysis, option: str, value: object) -> bool:
     needed = {
-        "kappa": "kclass" in analysis.fits.methods,
+        "kappa": any(METHODS[key].needs_kappa for key in analysis.fits.methods),
         "cluster": analysis.options.cov == "cluster",
         "lags": analysis.options.cov == "hac",
     }

@@ -64,8 +64,8 @@ class Stata(Writer):
 
     def section(self, fit: Fit) -> Section:
         key, system = fit.method, self.system(fit)
-        if key in _LACKS:
-            return lacking(_LACKS[key])
+        if key not in (*_IVREGRESS, *_REG3, "system_gmm"):
+            return lacking(_LACKS.get(key, f"Stata has no command of its own for {METHODS[key].title}."))
         if key == "system_gmm" or (key == "gmm" and system.linked):
             return self._system_gmm(system)
         if METHODS[key].system:

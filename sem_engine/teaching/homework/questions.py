@@ -30,7 +30,7 @@ KINDS = {
     "wald": ("choice", ("hypothesis", "method", "cov")),
     "text": ("text", ()),
 }
-_METHODS = [key for key in METHODS if key != "kclass"]
+_METHODS = [key for key, method in METHODS.items() if not method.needs_kappa]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sem_engine.errors import listed
+from sem_engine.errors import capitalised, listed
 from sem_engine.identification import (
     Tableau,
     Verdict,
@@ -62,7 +62,7 @@ def explain(model: Model | str, label: str) -> Explanation:
 def _order(model: Model, index: int, verdict: Verdict) -> Check:
     surplus = verdict.surplus
     ending = f"{surplus} to spare" if surplus > 0 else f"{-surplus} too few" if surplus else "just enough"
-    return Check(surplus >= 0, f"I{order_count(model, index)[1:]}: {ending}.")
+    return Check(surplus >= 0, f"{capitalised(order_count(model, index))}: {ending}.")
 
 
 def _rank(needed: int, found: int, columns: int) -> Check:

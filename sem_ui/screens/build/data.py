@@ -9,6 +9,7 @@ from sem_engine.data import OPERATORS, WITHOUT_VALUE, Condition, chosen_rows
 from sem_engine.errors import counted
 from sem_engine.formatting import markdown
 from sem_engine.model import edited
+from sem_engine.notes import is_warning
 from sem_ui import widgets
 from sem_ui.screens.build.choices import column_names, row_names, set_lines
 from sem_ui.screens.build.table_tools import table_tools
@@ -27,7 +28,7 @@ def data_summary() -> None:
     if work.example is None:
         rows = work.moment_rows or len(work.table.frame)
         size = f"{counted(rows, 'row')} and {counted(len(work.table.frame.columns), 'column')}"
-        warnings = [note for note in work.table.notes if note.startswith("Warning: ")]
+        warnings = [note for note in work.table.notes if is_warning(note)]
         remarks = [note for note in work.table.notes if note not in warnings]
         st.caption(markdown(" ".join([f"{work.name}: {size}.", *remarks])))
         widgets.notes(warnings)

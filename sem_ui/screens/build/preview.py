@@ -5,12 +5,13 @@ from typing import Any
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.data import Sample, build_sample, offers, warning_of
+from sem_engine.data import Sample, build_sample, offers
 from sem_engine.errors import counted, listed
 from sem_engine.fitting import Study
 from sem_engine.formatting import markdown
 from sem_engine.identification import Identification
 from sem_engine.model import CONSTANT, typeset_equation, typeset_identity, typeset_name, typeset_term
+from sem_engine.notes import warning
 from sem_engine.teaching.working import hint
 from sem_ui import widgets
 from sem_ui.paths import page
@@ -60,8 +61,8 @@ def _findings(sample: Sample | sem.SemError, verdicts: Identification) -> None:
     work = state.current()
     built = sample if isinstance(sample, Sample) else None
     found = state.remembered("offers", lambda: offers(work.model, work.data, built))
-    reasons = {warning_of(offer) for offer in found}
-    facts = [f"Warning: {note}" for note in verdicts.notes if verdicts.singular]
+    reasons = {offer.note for offer in found}
+    facts: list[str] = [warning("singular", note) for note in verdicts.notes if verdicts.singular]
     if not all(verdict.ordinary for verdict in verdicts.values()):
         facts.append(f"Endogenous: {listed(map(work.describe, work.model.structure.endogenous))}.")
     given = [term for term in work.model.structure.exogenous if term != CONSTANT]

@@ -12,7 +12,7 @@ from sem_engine.fitting import EquationTests, equation_tests
 from sem_engine.formatting import markdown
 from sem_ui.session import state
 from sem_ui.session.binding import bound
-from sem_ui.session.work import Work
+from sem_ui.session.work import MAX_KAPPA, Work
 
 _COVARIANCES = {
     "classical": "Classical",
@@ -39,9 +39,13 @@ def options_menu() -> None:
         st.toggle(
             "Small-sample correction: divide by T − k", **_setting("small_sample", settings.small_sample)
         )
-        if "kclass" in settings.methods:
+        if any(METHODS[key].needs_kappa for key in settings.methods):
             st.number_input(
-                "κ for the k-class", -100.0, 100.0, step=0.1, **_setting("kappa", float(settings.kappa))
+                "κ for the k-class",
+                -MAX_KAPPA,
+                MAX_KAPPA,
+                step=0.1,
+                **_setting("kappa", float(settings.kappa)),
             )
         if "fuller" in settings.methods:
             st.number_input(

@@ -5,11 +5,12 @@ from math import nan
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.data import warning_of
+from sem_engine.errors import capitalised
 from sem_engine.estimators import METHODS
 from sem_engine.export import implied_table, results_table
-from sem_engine.fitting import WEAK, headline
+from sem_engine.fitting import WEAK, headline, sample_of
 from sem_engine.model import Market, Term, market_of
+from sem_engine.notes import Note, is_warning
 from sem_engine.teaching.working import leading_terms
 from sem_ui import stage, widgets
 from sem_ui.charts.coefficients import coefficient_figure
@@ -26,9 +27,9 @@ _LONGEST_TITLE = 30  # characters that fit a panel which shares its row
 def overview(fits: sem.Comparison) -> None:
     work = state.current()
     layout = state.layout()
-    offered = fits._sample.offers
-    notes = [note for note in layout.notes if note not in map(warning_of, offered)]
-    urgent = [note for note in notes if note.startswith("Warning: ") and not note.startswith(WEAK)]
+    offered = sample_of(fits).offers
+    notes = [note for note in layout.notes if note not in {offer.note for offer in offered}]
+    urgent = [note for note in notes if is_warning(note) and note.kind != WEAK]
     widgets.offers(offered)
     widgets.notes([*(work.table.notes if work.truth else []), *urgent])
     advice_cards(fits)
@@ -51,9 +52,9 @@ def overview(fits: sem.Comparison) -> None:
                 labels_editor()
 
 
-def _quietly(note: str) -> str:
+def _quietly(note: Note) -> str:
     """The advice and the table flag weak instruments already."""
-    return note.replace(WEAK, "Weak instruments")
+    return capitalised(note.body) if note.kind == WEAK else note
 
 
 def _short(term: Term) -> str:

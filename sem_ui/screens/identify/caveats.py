@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.model import CONSTANT, Term, columns_in
+from sem_engine.notes import warning
 from sem_engine.teaching.working import factor_terms
 from sem_ui.screens.identify.evidence import current_sample
 from sem_ui.session import state
@@ -37,15 +38,14 @@ def recount_notes(model: sem.Model) -> list[str]:
         return []
     shown = sem.identify(model)
     outcomes = [
-        f"“{label}” is {found.reason[0].lower()}{found.reason[1:]}"
+        f"“{label}” is {found.predicate}"
         for label, found in sem.identify(estimated).items()
         if found.surplus != shown[label].surplus and not found.ordinary
     ]
     gone = [t for t in model.structure.variables if t != CONSTANT and t not in estimated.structure.variables]
     causes = " ".join(_fate(term, estimated) for term in gone)
-    return [f"Warning: the data change the count. {causes} As estimated, {' And '.join(outcomes)}"] * bool(
-        outcomes
-    )
+    said = f"the data change the count. {causes} As estimated, {' And '.join(outcomes)}"
+    return [warning("recount", said, gone)] if outcomes else []
 
 
 def _has_categories(model: sem.Model) -> bool:

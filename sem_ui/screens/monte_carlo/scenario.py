@@ -12,6 +12,7 @@ from sem_engine.model import CONSTANT, Model, market_of
 from sem_engine.simulation import ERRORS, TAIL_DF, Key, World
 from sem_ui.screens.monte_carlo.dials import Dial, Position, position_of, short, size_dial, strength_dial
 from sem_ui.screens.monte_carlo.jobs import Plan
+from sem_ui.session.work import MAX_KAPPA
 
 OWN = "own"
 REPLICATIONS = (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
@@ -160,6 +161,7 @@ def _covariance(setup: Setup) -> str:
 
 
 def _kappa(setup: Setup, methods: tuple[str, ...]) -> float | None:
-    if "kclass" not in methods:
+    if not any(METHODS[key].needs_kappa for key in methods):
         return None
-    return st.number_input("κ for the k-class", -2.0, 2.0, setup.options.kappa or 0.5, 0.1, **kept("kappa"))
+    usual = 0.5 if setup.options.kappa is None else float(setup.options.kappa)
+    return st.number_input("κ for the k-class", -MAX_KAPPA, MAX_KAPPA, usual, 0.1, **kept(f"kappa_{usual}"))

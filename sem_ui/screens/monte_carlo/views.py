@@ -13,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import markdown, number
+from sem_engine.notes import as_note, is_warning, warning
 from sem_engine.simulation import (
     Key,
     Runs,
@@ -198,9 +199,7 @@ def _sweep(scenario: Scenario, view: str, sweep: Sweep) -> Job:
         about += (
             f" The axis scales the variation of what {key[0]} leaves out, and gives the median first-stage F."
         )
-    remarks = [
-        _at(x, note) for x, runs in points.items() for note in runs.notes if note.startswith("Warning: ")
-    ]
+    remarks = [_at(x, note) for x, runs in points.items() for note in runs.notes if is_warning(note)]
     if points:
         remarks += [_at(x, str(error)) for x, error in job.errors.items()]
         widgets.notes([*_refusals(job), about, *remarks])
@@ -231,11 +230,14 @@ def _refusals(job: Job) -> list[str]:
         title = METHODS[method].title
         reason = f"The method{why.removeprefix(title)}" if why.startswith(title) else why
         titles.setdefault(reason, []).append(title)
-    return [f"Warning: {listed(names, len(METHODS))} cannot run. {why}" for why, names in titles.items()]
+    return [
+        warning("refused", f"{listed(names, len(METHODS))} cannot run. {why}", names)
+        for why, names in titles.items()
+    ]
 
 
 def _at(setting: float, note: str) -> str:
-    return f"At {short(setting)}: {note.removeprefix('Warning: ')}"
+    return f"At {short(setting)}: {as_note(note).body}"
 
 
 def _on_the_scale(bias: float, spread: float) -> float:

@@ -9,12 +9,13 @@ import pandas as pd
 
 import sem_engine as sem
 from sem_engine.arrays import Array, Indices
-from sem_engine.data import warning_of
 from sem_engine.dynamics import History, Multipliers, System, timing_of
-from sem_engine.errors import Offer, listed
+from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
+from sem_engine.fitting import sample_of
 from sem_engine.formatting import unquoted
 from sem_engine.model import Call
+from sem_engine.notes import Offer, is_warning, warning
 from sem_ui.charts.policy import Effects
 from sem_ui.screens.multipliers.keys import Keys
 from sem_ui.session.work import Work
@@ -79,7 +80,7 @@ class Lab:
                 f"The longest lags of the endogenous variables add up to {states:,}; this page takes "
                 f"{MAX_STATES}. Shorten some lags, or use multipliers() in Python."
             )
-        self.has_rows = self.any.fit._sample.columns is not None
+        self.has_rows = sample_of(self.any.fit).columns is not None
         self.work, self._truth = work, work.truth or {}
         self.keys = Keys((str(fits.model), work.name, fits.nobs, *self.systems))
         self._histories: dict[tuple[str, int | None], History] = {}
@@ -111,7 +112,7 @@ class Lab:
     @cached_property
     def units(self) -> list[str]:
         """The names of a panel's first units, by number."""
-        sample = self.any.fit._sample
+        sample = sample_of(self.any.fit)
         if sample.units is None or sample.columns is None:
             return []
         first = sample.positions[np.unique(sample.units, return_index=True)[1][:_MOST_UNITS]]
@@ -125,21 +126,25 @@ class Lab:
     @property
     def offers(self) -> list[Offer]:
         """Models that the visitor may have meant, such as one that links K1 to lag(K)."""
-        return self.any.fit._sample.offers
+        return sample_of(self.any.fit).offers
 
     def unoffered(self, notes: Iterable[str]) -> list[str]:
         """Without the warnings that stand beside their buttons."""
-        offered = set(map(warning_of, self.offers))
+        offered = {offer.note for offer in self.offers}
         return [note for note in notes if note not in offered]
 
     def warnings(self) -> list[str]:
         """What else makes every answer on the page doubtful."""
         fit = self.any.fit
-        found = [note for note in self.unoffered(fit._sample.notes) if note.startswith("Warning: ")]
+        found = [note for note in self.unoffered(sample_of(fit).notes) if is_warning(note)]
         if lost := [label for label, verdict in sem.identify(fit.model).items() if not verdict.identified]:
             found.append(
-                f"Warning: no estimator can identify {listed(lost)}, so what follows rests on OLS and is not the "
-                "effect of a policy. The Identify page shows what the model lacks."
+                warning(
+                    "unidentified",
+                    f"no estimator can identify {listed(lost)}, so what follows rests on OLS and is not the "
+                    "effect of a policy. The Identify page shows what the model lacks.",
+                    lost,
+                )
             )
         return found
 

@@ -10,6 +10,7 @@ import pandas as pd
 from sem_engine.arrays import Array, Indices
 from sem_engine.data import Columns
 from sem_engine.dynamics import History, decided_columns, period_name, variables_used
+from sem_engine.fitting import sample_of
 from sem_engine.model import Column, columns_in
 
 MOST_ROWS = 40
@@ -86,7 +87,7 @@ class Outlook:
 
     @property
     def _columns(self) -> Columns:
-        columns = self.system.fit._sample.columns
+        columns = sample_of(self.system.fit).columns
         assert columns is not None
         return columns
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 import sem_engine as sem
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import endogenous_regressors, equation_tests
+from sem_engine.fitting import endogenous_regressors, equation_tests, sample_of
 from sem_engine.model import market_of
 from sem_engine.teaching import FieldError, Fields, within
 from sem_engine.teaching.working import indirect_least_squares, k_class_path, two_stages
@@ -109,7 +109,7 @@ def _curves(focus: Focus) -> Drawn:
 
 def _indirect(focus: Focus) -> Drawn:
     fit = focus.instrumented()
-    found = indirect_least_squares(fit._sample, focus.label)
+    found = indirect_least_squares(sample_of(fit), focus.label)
     position = [term.text for term in found.terms].index(focus.term)
     values = [float(answer.coefficients[position]) for answer in found.answers]
     facts: dict[str, Fact] = {"ils.count": len(values), "ils.low": min(values), "ils.high": max(values)}
