@@ -11,6 +11,7 @@ from sem_engine.errors import EstimationError, listed
 from sem_engine.estimators import gls, gmm, kclass
 from sem_engine.estimators.distance import minimum_distance
 from sem_engine.estimators.full_information import fiml
+from sem_engine.estimators.jive import jive
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.solution import SANDWICHES, Options, Solution
 
@@ -85,6 +86,17 @@ METHODS = {
             moments="kappa",
             needs_kappa=True,
             why_unsolved="Z′(I − κM)Z is not positive definite at this κ. Choose a κ no larger than LIML's.",
+        ),
+        Method(
+            "jive",
+            "JIVE",
+            "Jackknife instrumental variables",
+            jive,
+            covariances=_USUAL,
+            moments="none",
+            needs_rows=True,
+            why_unsolved="It predicts each row from the others, which fails when an instrument marks a single row or "
+            "is irrelevant. Drop that instrument, or use LIML.",
         ),
         _gmm("gmm", "GMM", "Two-step GMM, equation by equation", gmm.gmm),
         _least_squares("sur", "SUR", "Seemingly unrelated regressions", gls.sur, system=True),

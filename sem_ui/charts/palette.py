@@ -25,6 +25,7 @@ _STYLES = {
     "ils": Style("#6b9a2f", "dash", "circle-open"),
     "fuller": Style("#b065c9", "dot", "diamond-open"),
     "kclass": Style("#7585c9", "longdash", "hexagon"),
+    "jive": Style("#d1605e", "longdash", "pentagon"),
     "gmm": Style("#5c9960", "dashdot", "star"),
     "sur": Style("#5b7fe0", "dot", "cross"),
     "isur": Style("#b5754f", "longdashdot", "cross-open"),

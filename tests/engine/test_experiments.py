@@ -53,6 +53,7 @@ def test_with_many_instruments_liml_beats_2sls():
     scores = outcome("many")[1]
     assert centred(scores["liml"]) and scores["liml"].coverage > 0.9
     assert scores["2sls"].median_bias > 2 * scores["2sls"].iqr and scores["2sls"].coverage < 0.4
+    assert abs(scores["jive"].median_bias) < scores["2sls"].median_bias / 2 and scores["jive"].coverage > 0.9
     assert centred(outcome("many", knob=0)[1]["2sls"])
 
 

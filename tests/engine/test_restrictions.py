@@ -24,7 +24,7 @@ def test_a_restriction_across_equations_holds_or_is_declined(method):
         ACROSS.replace("supply: q", "supply: z").replace("endogenous: p", "") if method == "isur" else ACROSS
     )
     fits = sem.compare(model, market(), [method], kappa=0.5)
-    if method in ("ils", "liml", "fuller"):
+    if method in ("ils", "liml", "fuller", "jive"):
         assert "cannot honour a restriction across equations" in fits.failures[method]
     else:
         params, errors = fits[method].params, fits[method].std_errors

@@ -15,7 +15,9 @@ INSTRUMENTED = [
 ]
 
 
-@pytest.mark.parametrize("method", INSTRUMENTED)
+@pytest.mark.parametrize(
+    "method", [key for key in INSTRUMENTED if key != "jive"]
+)  # which has other instruments
 @pytest.mark.parametrize("seed", range(3))
 def test_exact_identification_leaves_one_estimator(method, seed):
     frame = market(40, seed)
