@@ -11,10 +11,9 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.export import results_table, tests_table
 from sem_engine.fitting import Advice, headline, side_by_side
-from sem_engine.formatting import html_table, in_html
+from sem_engine.formatting import html_table, in_html, is_warning
 from sem_engine.inference import Test
 from sem_engine.model import market_of
-from sem_engine.notes import is_warning
 from sem_engine.teaching.working import leading_terms
 from sem_ui.charts.coefficients import coefficient_figure
 from sem_ui.charts.market import market_figure

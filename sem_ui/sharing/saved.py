@@ -10,7 +10,7 @@ import pandas as pd
 
 import sem_engine as sem
 from sem_engine.files import MEGABYTE, check_bytes
-from sem_engine.notes import stored_note
+from sem_engine.formatting import stored_note
 from sem_ui.session.work import Work
 from sem_ui.sharing.columns import read_frame, write_frame
 from sem_ui.sharing.fields import MALFORMED, choices_of, expect, finite, read_choices, read_labels

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sem_engine as sem
-from sem_engine.notes import warning
+from sem_engine.formatting import warning
 from sem_engine.simulation import World, covariance_from
 from sem_ui.stage.settings import CENTRE, LEAKS, SCENARIOS, SHIFTERS, Settings
 

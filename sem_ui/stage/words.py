@@ -7,9 +7,8 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import WEAK, side_by_side
-from sem_engine.formatting import unquoted
+from sem_engine.formatting import is_warning, unquoted
 from sem_engine.model import Call, Column, Curve, Market, Term
-from sem_engine.notes import is_warning
 from sem_engine.teaching.curves import Rows
 from sem_ui.session.labels import name_and_unit
 from sem_ui.session.work import Work

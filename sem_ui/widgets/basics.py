@@ -11,9 +11,8 @@ from streamlit.errors import StreamlitDuplicateElementKey
 
 import sem_engine as sem
 from sem_engine.errors import capitalised
-from sem_engine.formatting import html_table, markdown, unquoted
+from sem_engine.formatting import Offer, as_note, html_table, markdown, unquoted
 from sem_engine.identification import Verdict
-from sem_engine.notes import Offer, as_note
 from sem_ui.session import state
 from sem_ui.session.binding import attempt
 from sem_ui.widgets.glossary import marked

@@ -7,9 +7,8 @@ import streamlit as st
 import sem_engine as sem
 from sem_engine.data import OPERATORS, WITHOUT_VALUE, Condition, chosen_rows
 from sem_engine.errors import counted
-from sem_engine.formatting import markdown
+from sem_engine.formatting import is_warning, markdown
 from sem_engine.model import edited
-from sem_engine.notes import is_warning
 from sem_ui import widgets
 from sem_ui.screens.build.choices import column_names, row_names, set_lines
 from sem_ui.screens.build.table_tools import table_tools

@@ -8,10 +8,9 @@ import sem_engine as sem
 from sem_engine.data import Sample, build_sample, offers
 from sem_engine.errors import counted, listed
 from sem_engine.fitting import Study
-from sem_engine.formatting import markdown
+from sem_engine.formatting import markdown, warning
 from sem_engine.identification import Identification
 from sem_engine.model import CONSTANT, typeset_equation, typeset_identity, typeset_name, typeset_term
-from sem_engine.notes import warning
 from sem_engine.teaching.working import hint
 from sem_ui import widgets
 from sem_ui.paths import page

@@ -9,8 +9,8 @@ from sem_engine.errors import capitalised
 from sem_engine.estimators import METHODS
 from sem_engine.export import implied_table, results_table
 from sem_engine.fitting import WEAK, headline, sample_of
+from sem_engine.formatting import Note, is_warning
 from sem_engine.model import Market, Term, market_of
-from sem_engine.notes import Note, is_warning
 from sem_engine.teaching.working import leading_terms
 from sem_ui import stage, widgets
 from sem_ui.charts.coefficients import coefficient_figure

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sem_engine as sem
 from sem_engine.errors import listed
+from sem_engine.formatting import warning
 from sem_engine.model import CONSTANT, Term, columns_in
-from sem_engine.notes import warning
 from sem_engine.teaching.working import factor_terms
 from sem_ui.screens.identify.evidence import current_sample
 from sem_ui.session import state

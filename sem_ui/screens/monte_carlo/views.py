@@ -12,8 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
-from sem_engine.formatting import markdown, number
-from sem_engine.notes import as_note, is_warning, warning
+from sem_engine.formatting import as_note, is_warning, markdown, number, warning
 from sem_engine.simulation import (
     Key,
     Runs,

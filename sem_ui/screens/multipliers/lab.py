@@ -13,9 +13,8 @@ from sem_engine.dynamics import History, Multipliers, System, timing_of
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import sample_of
-from sem_engine.formatting import unquoted
+from sem_engine.formatting import Offer, is_warning, unquoted, warning
 from sem_engine.model import Call
-from sem_engine.notes import Offer, is_warning, warning
 from sem_ui.charts.policy import Effects
 from sem_ui.screens.multipliers.keys import Keys
 from sem_ui.session.work import Work
