@@ -68,3 +68,10 @@ def test_the_factor_for_absorbed_effects_is_stated():
     analysis = case("effects")
     rows, firms = analysis.fits.nobs, 15
     assert f"by {(rows / (rows - firms)) ** 0.5:.7g} in demand" in write(analysis).sections["2sls"].remark
+
+
+@pytest.mark.parametrize(("how", "kind"), [("cluster", "cluster "), ("hac", "hac bartlett ")])
+def test_gmm_names_its_weight_since_the_default_is_robust(how, kind):
+    name = next(name for name, other in CASES if other == how and "gmm" in write(case(name, how)).sections)
+    command = write(case(name, how)).sections["gmm"].code[0]
+    assert f"vce({kind}" in command and f"wmatrix({kind}" in command

@@ -126,6 +126,8 @@ class Stata(Writer):
                 *without_constant(included),
                 f"({' '.join(endogenous)} = {' '.join(excluded)})",
             ]
+            if key == "gmm" and self.vce:  # vce() alone would leave the weight robust
+                options.append(f"wmatrix({self.vce})")
             options += ["perfect"] * self._needs_perfect(equation)
         return self._command(f"ivregress {_IVREGRESS[key]}", words, options + ["small"] * small)
 
