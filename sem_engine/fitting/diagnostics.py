@@ -10,6 +10,7 @@ import pandas as pd
 from sem_engine.errors import EstimationError, SemError, listed, suggestion
 from sem_engine.estimators import INDEPENDENT, METHODS, Options, Problem, design_of, fits_exactly
 from sem_engine.fitting.api import Study
+from sem_engine.fitting.categories import dummies_of
 from sem_engine.fitting.checks import first_stage_faults
 from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.fitting.over_time import serial_correlation, serial_hypothesis, steps
@@ -26,6 +27,7 @@ from sem_engine.inference import (
     durbin_watson,
     exogeneity,
     hausman,
+    orthogonality,
     pagan_hall,
     partialled,
     residual_rows,
@@ -33,6 +35,7 @@ from sem_engine.inference import (
 )
 from sem_engine.inference import anderson_rubin as ar
 from sem_engine.inference import overidentification as overid
+from sem_engine.model import Term
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,17 +86,39 @@ def diagnose(fit: Fit) -> Diagnostics:
 def exogeneity_test(
     fit: Fit, equation: str, regressors: Iterable[str] | str, *, robust: bool = False
 ) -> Test:
-    """Durbin–Wu–Hausman, or difference-in-J if `robust`, for some of an equation's endogenous regressors."""
+    """Durbin–Wu–Hausman, or difference-in-J if `robust`, for some of an equation's endogenous regressors.
+
+    For some of its instruments it is the C statistic, with classical errors unless `robust`.
+    """
     names = list(dict.fromkeys([regressors] if isinstance(regressors, str) else regressors))
     if not names:
-        raise EstimationError("Name at least one endogenous regressor to test.")
+        raise EstimationError("Name at least one endogenous regressor or instrument to test.")
     problem = equation_problem(fit, equation)
+    if doubted := _instruments_named(fit, equation, names):
+        dependence = (fit._options.dependence or INDEPENDENT) if robust else None
+        return _qualified(fit, orthogonality.c_statistic(problem, doubted, listed(names), dependence))
     tested = np.flatnonzero(problem.design.endogenous)[[_which(fit, problem, name) for name in names]]
     if robust:
         return exogeneity.difference_in_j(
             problem, tested, listed(names), fit._options.dependence or INDEPENDENT
         )
     return _qualified(fit, exogeneity.wu_hausman(problem, tested, listed(names)), "difference-in-J")
+
+
+def _instruments_named(fit: Fit, equation: str, names: list[str]) -> list[int]:
+    """Their positions among the predetermined variables, or none if the names are not instruments."""
+    known, used = fit.model.structure.exogenous, fit._sample.moments.instruments
+    found = {
+        name: [j for j in used if known[j].text == name or known[j] in dummies_of(Term.column(name), known)]
+        for name in names
+    }
+    if any(found.values()) and (others := [name for name in names if not found[name]]):
+        if set(others) & set(endogenous_regressors(fit, equation)):
+            raise EstimationError(
+                "Test instruments and endogenous regressors apart, since their tests differ."
+            )
+        raise EstimationError(f"{others[0]} is not an instrument. {suggestion(others[0], fit.instruments)}")
+    return [j for positions in found.values() for j in positions]
 
 
 def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:

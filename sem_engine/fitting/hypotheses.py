@@ -8,6 +8,7 @@ import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
 from sem_engine.errors import EstimationError, ModelError, listed
+from sem_engine.fitting.categories import for_each_level
 from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.formatting import number, printable
 from sem_engine.inference import Hypothesis, Test, cov_of, critical_value
@@ -39,7 +40,7 @@ class Derived:
 def wald(fit: Fit, hypothesis: str) -> Test:
     """Test linear hypotheses, written as `restrict:` lines are and separated by commas or new lines.
 
-    The statistic is χ², or F for a fit with `small_sample`.
+    `wage[region] = 0` tests all of a category's dummies. The statistic is χ², or F for a fit with `small_sample`.
     """
     require_fit(fit)
     asked = parse_restrictions(hypothesis)
@@ -51,7 +52,10 @@ def wald(fit: Fit, hypothesis: str) -> Test:
         "the estimates are further from this than chance would explain.",
         "the estimates are compatible with this, which does not prove it.",
     )
-    everything = [*fit.model.restrictions, *asked]
+    everything = [
+        *fit.model.restrictions,
+        *(one for item in asked for one in for_each_level(fit.model, item)),
+    ]
     weights = [{fit.model.position(c): weight for weight, c in item.weights} for item in everything]
     imposed = len(fit.model.restrictions) - len(fit.model.constraints.repeated)
     rows = independent_rows(everything, weights)[0][imposed:]

@@ -6,6 +6,7 @@ from sem_engine.inference import (
     distributions,
     exogeneity,
     hausman,
+    orthogonality,
     overidentification,
     strength,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "f_quantile",
     "godfrey",
     "hausman",
+    "orthogonality",
     "overidentification",
     "pagan_hall",
     "partialled",

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 import sem_engine as sem
 from sem_engine.export import tests_table
 from sem_engine.fitting import endogenous_regressors, system_tests
-from sem_engine.formatting import number
+from sem_engine.formatting import number, unquoted
 from sem_engine.model import CONSTANT, Coefficient, spell
 from sem_ui import widgets
 from sem_ui.screens.estimate.controls import instrumented_fit, pick, pick_fit, tests_of
@@ -30,24 +30,27 @@ def _equation(fits: sem.Comparison, bar: DeltaGenerator) -> None:
         label = pick("Equation", fits.model.labels, "equation")
     tests = tests_of(label)
     exogeneity = [tests.wu_hausman, tests.difference_in_j]
-    names = endogenous_regressors(fit, label)
-    if len(names) > 1 and tests.wu_hausman.applies:
+    names = endogenous_regressors(fit, label) if tests.wu_hausman.applies else []
+    doubtable = [name for name in fit.instruments if name != CONSTANT.text and names and tests.sargan.applies]
+    if choices := names * (len(names) > 1) + doubtable:
         tested = bar.multiselect(
-            "Regressors to test for exogeneity",
-            names,
-            placeholder="Test all regressors for exogeneity",
+            "Regressors or instruments to test for exogeneity",
+            choices,
+            format_func=lambda name: (
+                f"{unquoted(name)} ({'instrument' if name in doubtable else 'regressor'})"
+            ),
+            placeholder="Test only some regressors or instruments",
             label_visibility="collapsed",
             width=340,
         )
         if tested:
-            rows = state.current().moment_rows is None
-            exogeneity[: 1 + rows] = [
-                sem.exogeneity_test(fit, label, tested, robust=r) for r in (False, True)[: 1 + rows]
-            ]
+            kinds = (False, True) if state.current().moment_rows is None else (False,)
+            with widgets.explained():
+                exogeneity[: len(kinds)] = [sem.exogeneity_test(fit, label, tested, robust=r) for r in kinds]
     classical, robust = [tests.sargan, exogeneity[0]], [tests.hansen_j, exogeneity[1]]
     suited, others = (
         (robust, classical)
-        if state.current().settings.cov in ("robust", "cluster", "hac")
+        if state.current().settings.cov not in ("classical", "hessian", "bhhh")
         else (classical, robust)
     )
     st.html(tests_table([*suited, tests.serial_correlation, tests.heteroskedasticity], f"Tests of {label}"))
@@ -90,4 +93,9 @@ def _own(fits: sem.Comparison, bar: DeltaGenerator) -> None:
         interval = f"[{number(found.lower)}, {number(found.upper)}]"
         row = [formula, number(found.estimate), number(found.std_error), interval]
         widgets.table(["Delta method", "Estimate", "Std. error", "95% interval"], [row], "Delta method")
-    widgets.notes(["Write a coefficient as equation[term], and the constant as equation[const]."])
+    widgets.notes(
+        [
+            "Write a coefficient as equation[term], and the constant as equation[const]. "
+            "With the name of a category, equation[name] = 0 tests all of its levels."
+        ]
+    )
