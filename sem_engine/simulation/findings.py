@@ -10,6 +10,7 @@ from sem_engine.formatting import number
 from sem_engine.identification import identify
 from sem_engine.simulation.runs import Key, Runs, Score, draws_of, true_value
 
+_POOR_COVERAGE = 0.8
 _NOTICEABLE = 0.25  # a median bias, as a share of the interquartile range
 
 
@@ -69,6 +70,10 @@ def finding(runs: Runs, key: Key, scores: dict[str, Score]) -> str:
         if scores[tightest].iqr < 0.9 * scores[widest].iqr:
             gain = 1 - scores[tightest].iqr / scores[widest].iqr
             parts.append(f"{METHODS[tightest].title} is {gain:.0%} tighter than {METHODS[widest].title}.")
+        if fooled := [method for method in centred if scores[method].coverage < _POOR_COVERAGE]:
+            worst = min(fooled, key=lambda method: scores[method].coverage)
+            misses = 1 - scores[worst].coverage
+            parts.append(f"Yet {METHODS[worst].title}'s 95% interval misses it in {misses:.0%} of samples.")
     return " ".join(parts)
 
 

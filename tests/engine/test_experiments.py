@@ -95,6 +95,16 @@ def test_ols_is_fine_in_a_recursive_system_until_the_errors_are_correlated():
     assert correlated["ols"].median_bias > 2 * correlated["ols"].iqr and centred(correlated["2sls"])
 
 
+def test_unrelated_random_walks_look_related_and_their_differences_do_not():
+    (runs, walks), (calm_runs, calm) = outcome("spurious"), outcome("spurious", knob=0)
+    assert runs.truth["demand", "p"] == 0 and walks["ols"].coverage < 0.3 and walks["2sls"].coverage < 0.6
+    assert (
+        instruments_of(runs, "demand").first_stage_f > 10 > instruments_of(calm_runs, "demand").first_stage_f
+    )
+    assert "OLS's 95% interval misses it" in finding(runs, ("demand", "p"), walks)
+    assert honest(calm["ols"].coverage) and calm["2sls"].coverage > 0.95
+
+
 def test_every_interval_misses_too_often_in_kleins_21_years():
     runs, scores = outcome("klein")
     assert runs.nobs == 21 and runs.summary().coverage.max() < 0.94
