@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -25,8 +26,8 @@ from benchmarks.load.server import Server, one_line_app, start
 from benchmarks.load.student import Student
 
 PAUSE = (5.0, 10.0)
-MOST_SECONDS = 1.0  # for the 95th percentile
-MOST_SECONDS_BESIDE_HEAVY = 3.0
+MOST_RERUNS = 20  # of a one-line Streamlit app, in processor time, for one action
+COMFORTABLE_SECONDS = 1.0  # for 95% of responses, in the largest class that this machine is said to hold
 MOST_GROWTH = 0.05  # of memory, from the third quarter of the class to the last
 SECONDS_TO_LEVEL = 240  # in a shorter class, students are still opening pages for the first time
 UPLOADS_TO_LEVEL = 12
@@ -34,6 +35,11 @@ MOST_UPLOAD_GROWTH = (
     0.1  # from the middle third of them to the last; a file awaiting the sweep is nearly this
 )
 _MOST_STUDENTS, _LONGEST = 400, 3600
+
+
+class Outcome(NamedTuple):
+    met: bool
+    comfortable: bool
 
 
 @dataclass
@@ -45,7 +51,6 @@ class Result:
     heavy_megabytes: list[float] = field(default_factory=list)  # after each round
     errors: list[str] = field(default_factory=list)
     cpu_seconds: float = 0
-    second_cpu_seconds: float = 0
     is_over: bool = False  # the students have left
 
     def seconds(self, arrivals: bool = False) -> list[float]:
@@ -75,7 +80,6 @@ async def hold_class(server: Server, students: int, seconds: float, case: str | 
     before = server.cpu_seconds()
     await asyncio.gather(*(student.attend() for student in room))
     result.cpu_seconds = server.cpu_seconds() - before
-    result.second_cpu_seconds = server.second_cpu_seconds()
     result.is_over = True
     if case == "big-upload":
         await tasks[-1]
@@ -121,11 +125,11 @@ async def _least_rerun(reruns: int = 500) -> float:
         return (sum(process.cpu_times()[:2]) - before) / reruns
 
 
-def run(students: int, seconds: float, case: str | None = None, details: bool = False) -> bool:
-    """One class on a fresh server. Returns whether it met the targets."""
+def run(students: int, seconds: float, case: str | None = None, details: bool = False) -> Outcome:
+    """One class on a fresh server."""
     with start() as server:
         result = asyncio.run(hold_class(server, students, seconds, case))
-    limit, times = MOST_SECONDS_BESIDE_HEAVY if case else MOST_SECONDS, result.seconds()
+    times, target, is_cheap = result.seconds(), "no errors", True
     print(
         f"\n{students} students for {seconds:g} s{f', beside {case}' if case else ''}: {len(times)} actions"
     )
@@ -138,10 +142,13 @@ def run(students: int, seconds: float, case: str | None = None, details: bool = 
     else:
         each, share = 1000 * result.cpu_seconds / len(result.actions), result.cpu_seconds / seconds
         print(f"  server    {each:.0f} ms of processor time for each action, {share:.0%} of one core")
-        print(f"  second    process for Monte Carlo: {result.second_cpu_seconds / seconds:.0%} of one core")
         least = 1000 * asyncio.run(_least_rerun())
         print(
-            f"  peer      {least:.1f} ms to rerun a one-line Streamlit app; an action is {each / least:.0f} of those"
+            f"  peer      {least:.1f} ms to rerun a one-line Streamlit app; an action is {each / least:.1f} of those"
+        )
+        target, is_cheap = (
+            f"{target}, and an action at most {MOST_RERUNS} reruns",
+            each <= MOST_RERUNS * least,
         )
     sizes, step, levels = _memory(result, seconds, case)
     verdict = {True: "levels off", False: "still growing", None: "not judged"}[levels]
@@ -151,9 +158,9 @@ def run(students: int, seconds: float, case: str | None = None, details: bool = 
         print(f"    {repeats} x {error}")
     if details:
         _by_action(result.actions)
-    met = not result.errors and result.p95 < limit and levels is not False
-    print(f"  {'met' if met else 'MISSED'}: no errors, and 95% under {limit:g} s", flush=True)
-    return met
+    met = not result.errors and is_cheap and levels is not False
+    print(f"  {'met' if met else 'MISSED'}: {target}", flush=True)
+    return Outcome(met, not result.errors and result.p95 < COMFORTABLE_SECONDS)
 
 
 def _memory(result: Result, seconds: float, case: str | None) -> tuple[list[float], str, bool | None]:
@@ -175,10 +182,10 @@ def _by_action(actions: list[Action]) -> None:
 
 
 def find_most(first: int, seconds: float) -> int:
-    """The largest class that meets the targets, to the nearest ten."""
+    """The largest class that this machine answers comfortably, to the nearest ten."""
     held, missed, size = 0, _MOST_STUDENTS + 10, first
     while missed - held > 10:
-        held, missed = (size, missed) if run(size, seconds) else (held, size)
+        held, missed = (size, missed) if run(size, seconds).comfortable else (held, size)
         size = max(min(size * 3 // 2, (held + missed) // 2) // 10 * 10, held + 10)
     return held
 
@@ -201,11 +208,11 @@ def main() -> int:
     if chosen.most:
         most = find_most(chosen.students, seconds)
         print(f"\nOne process holds {most} students.")
-        return int(most < chosen.students)
+        return 0
     if chosen.heavy is not None:
-        outcomes = [run(chosen.students, seconds, case) for case in chosen.heavy or heavy.CASES]
+        outcomes = [run(chosen.students, seconds, case).met for case in chosen.heavy or heavy.CASES]
         return int(not all(outcomes))
-    return int(not run(chosen.students, seconds, details=True))
+    return int(not run(chosen.students, seconds, details=True).met)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,18 +23,7 @@ class Server:
         return sum(self.process.cpu_times()[:2])
 
     def megabytes(self) -> float:
-        """With the second process for Monte Carlo, but not the readers that come and go."""
-        return sum(process.memory_info().rss for process in (self.process, *self._second())) / 2**20
-
-    def second_cpu_seconds(self) -> float:
-        return sum(sum(process.cpu_times()[:2]) for process in self._second())
-
-    def _second(self) -> list[psutil.Process]:
-        found = []
-        for child in self.process.children():
-            with suppress(psutil.Error):
-                found += [child] * ("second_core" in " ".join(child.cmdline()))
-        return found
+        return self.process.memory_info().rss / 2**20
 
 
 @contextmanager

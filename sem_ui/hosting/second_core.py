@@ -81,7 +81,6 @@ def serve() -> None:
     from sem_ui.hosting import tuning
 
     tuning.tune()
-    tuning.warm_up_engine()
     with suppress(OSError, EOFError):
         _send(answers, b"!")
         while True:

@@ -36,15 +36,11 @@ def tune() -> None:
     gc.set_threshold(_NEW_OBJECTS)
 
 
-def warm_up_engine() -> None:
+def warm_up_for_class() -> None:
+    """Load now what a class would all wait for at once, since it opens every page and example in its first minute."""
     _one_blas_thread()
     klein = sem.example("klein")
     str(sem.compare(klein.model, klein.table, klein.methods))
-
-
-def warm_up_for_class() -> None:
-    """Load now what a class would all wait for at once, since it opens every page and example in its first minute."""
-    warm_up_engine()
     for name in _SLOW_IMPORTS:
         importlib.import_module(name)
     screens = importlib.import_module("sem_ui.screens")

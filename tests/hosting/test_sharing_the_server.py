@@ -1,6 +1,5 @@
-"""What lets a class share one server: common results, the queue of pages and the second process."""
+"""What lets a class share one server: common results and the queue of pages."""
 
-import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,16 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-import sem_engine as sem
-from sem_engine.estimators import Options
-from sem_engine.simulation import Simulation, World
-from sem_engine.teaching.examples import experiments
 from sem_ui.hosting import queueing, tuning
-from sem_ui.hosting.second_core import SecondCore
-from sem_ui.screens.monte_carlo import jobs
-from sem_ui.screens.monte_carlo.turns import advanced
 from sem_ui.session.memory import Memory
-from tests.engine.cases import data
 
 
 def test_a_class_that_asks_at_once_computes_once():
@@ -99,49 +90,3 @@ def test_a_busy_server_collects_garbage_only_when_it_has_grown(monkeypatch):
     monkeypatch.setattr(tuning, "_BUSY", float("inf"))
     release()
     assert len(collections) == 3
-
-
-@pytest.fixture
-def second(monkeypatch):
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    core, deadline = SecondCore(), time.monotonic() + 60
-    core.start()
-    while not core.process and time.monotonic() < deadline:
-        time.sleep(0.05)
-    with core.process:
-        yield core
-
-
-@pytest.mark.slow
-def test_the_second_process_gives_the_same_study_and_ends_with_the_server(second, monkeypatch):
-    experiment, process = experiments()["klein"], second.process
-    monkeypatch.setattr(jobs, "SECOND_CORE", second)
-    monkeypatch.setattr(jobs, "_FIRST_TURN_CELLS", 1)
-    job = jobs.Job({0: experiment.world()}, jobs.Plan(50, experiment.methods, 7, Options()))
-    job.work(0)
-    first = job._simulation
-    job.work(60)
-    assert first.done == 1 and job.finished, "the later turns worked on a copy"
-    for method, values in experiment.run(replications=50, seed=7).estimates.items():
-        np.testing.assert_allclose(job.runs[0].estimates[method], values, rtol=1e-7)
-    assert second.call(lambda: "not to be copied") == "not to be copied"
-    with pytest.raises(sem.ModelError):
-        second.call(sem.parse_model, "q ~")
-    assert second.call(os.getpid) == process.pid
-    process.stdin.close()
-    assert process.wait(30) == 0
-
-
-@pytest.mark.slow
-def test_a_clustered_panel_travels_and_work_goes_on_if_the_second_process_dies(second):
-    text = "invest ~ lag(value) + log(value)\ntime: year\npanel: firm\neffects: firm, year\nweights: capital"
-    fit = sem.estimate(text, data("grunfeld"), "ols")
-    world = World(fit.model, fit.params, fit.sigma, data=data("grunfeld"))
-    here = Simulation(world, 5, ["ols"], options=Options("cluster"))
-    there = second.call(advanced, here, 5)[0]
-    assert (here.done, there.done) == (0, 5)
-    here.advance()
-    np.testing.assert_allclose(there.runs().std_errors["ols"], here.runs().std_errors["ols"], rtol=1e-9)
-
-    second.process.kill()
-    assert second.call(os.getpid) == os.getpid() and second.process is None

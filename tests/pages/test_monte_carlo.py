@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import sem_engine as sem
 from sem_engine.estimators.solution import Options
@@ -13,12 +14,13 @@ from sem_engine.formatting.numbers import number
 from sem_engine.simulation.runs import scores_of
 from sem_engine.simulation.study import Simulation
 from sem_engine.teaching.examples.studies import experiments
+from sem_ui import paths
 from sem_ui.charts import sampling
 from sem_ui.screens.monte_carlo import progress
 from sem_ui.screens.monte_carlo.jobs import Job, Plan
 from sem_ui.screens.monte_carlo.scenario import OWN
 from sem_ui.session.systems import invented_work
-from sem_ui.session.work import from_example
+from sem_ui.session.work import Settings, from_example
 from tests.pages.app import open_page, text_of
 
 
@@ -211,3 +213,12 @@ def test_a_coefficient_that_a_restriction_fixes_still_draws():
 def test_ols_is_not_flattered_where_the_true_model_is_unidentified(demand):
     work = invented_work(sem.parse_model(f"demand: {demand}\nsupply: q ~ p\nendogenous: p"))
     assert "Off centre: OLS" in still(open_page("monte_carlo", work, mc_experiment=OWN))["headline"]
+
+
+@pytest.mark.parametrize("kappa", [0.0, 3.0])
+def test_your_model_takes_the_kappa_of_estimate(kappa):
+    work = replace(from_example("kmenta"), settings=Settings(("2sls", "kclass"), kappa=kappa))
+    app = AppTest.from_file(str(paths.page("monte_carlo")), default_timeout=60)
+    app.query_params["experiment"], app.session_state["work"] = "own", work
+    assert not app.run().exception
+    assert app.session_state["mc_job"][1].plan.options.kappa == kappa

@@ -6,20 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sem_engine.data import as_frame
 from sem_engine.errors import EstimationError, SemError
 from sem_engine.estimators import Options
 from sem_engine.simulation import Runs, Simulation, World
 from sem_ui.hosting.queueing import PAGE_QUEUE
-from sem_ui.hosting.second_core import SECOND_CORE
-from sem_ui.screens.monte_carlo.turns import advanced
 
 MAX_COEFFICIENTS = 150  # so that even one replication is a short turn
 MAX_ESTIMATES = 2_000_000  # replications × coefficients × estimators that a visitor may hold
 _TURN, _LONGEST_TURN = 0.1, 0.4  # seconds of computing
 _PATIENCE = 4  # seconds of waiting for each second of computing
 _FIRST_TURN_CELLS = 300_000  # rows × coefficients × replications, before the pace is known
-_PORTABLE = 100_000  # estimates in a study, and cells in its data, that are quick to copy to another process
 
 _QUEUE = ThreadPoolExecutor(max_workers=1, thread_name_prefix="monte-carlo")
 
@@ -72,14 +68,11 @@ class Job:
             return
         setting, start = self._waiting[0], time.thread_time()
         try:
-            before = self._simulation = self._simulation or self._begin(self.worlds[setting])
-            done = before.done
-            if _is_portable(before, self.plan):
-                simulation, seconds = SECOND_CORE.call(advanced, before, self._pace)
-            else:
-                simulation, seconds = advanced(before, self._pace)
-            self._simulation = simulation
-            self.seconds += 0 if simulation is before else seconds  # this thread's own are added below
+            simulation = self._simulation = self._simulation or self._begin(self.worlds[setting])
+            done, began = simulation.done, time.thread_time()
+            if simulation.remaining:
+                simulation.advance(self._pace)
+            seconds = time.thread_time() - began
             self._record(setting, simulation)
             self.refusals = self.refusals | {key: str(why) for key, why in simulation.refused.items()}
             self._adjust_pace(simulation.done - done, seconds)
@@ -122,12 +115,6 @@ class Job:
         )
         self._pace = max(_FIRST_TURN_CELLS // ((simulation.sampler.nobs + size**2) * size), 1)
         return simulation
-
-
-def _is_portable(simulation: Simulation, plan: Plan) -> bool:
-    data = simulation.sampler.world.data
-    estimates = plan.replications * len(simulation.model.coefficients) * len(plan.methods)
-    return max(estimates, 0 if data is None else as_frame(data).size) <= _PORTABLE
 
 
 class Previews(Job):
