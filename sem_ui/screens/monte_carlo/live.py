@@ -16,7 +16,6 @@ from sem_engine.estimators import METHODS
 from sem_engine.model import CONSTANT, market_of
 from sem_ui.charts.palette import NEUTRAL, style
 from sem_ui.hosting.queueing import PAGE_QUEUE
-from sem_ui.hosting.second_core import SECOND_CORE
 from sem_ui.screens.monte_carlo.dials import SIZE, Position, turn
 from sem_ui.screens.monte_carlo.jobs import Job, Previews
 from sem_ui.screens.monte_carlo.pictures import BINS, Axes, Camera, Picture, axes_for
@@ -112,7 +111,6 @@ def _previews(scenario: Scenario, camera: Camera) -> tuple[dict[Position, Pictur
     waiting = [line for line in lines if not line.finished]
     allowed = _RATION.allows(st.session_state.setdefault("mc_visitor", uuid4().hex))
     if _RATION.is_crowded:
-        SECOND_CORE.start()
         allowed = allowed and not PAGE_QUEUE.is_busy
     if st.session_state.pop("mc_ahead", False) and waiting and allowed:
         _RATION.spend(_SECONDS_PER_ASK)
