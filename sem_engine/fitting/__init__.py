@@ -25,6 +25,7 @@ from sem_engine.fitting.layout import Block, Layout
 from sem_engine.fitting.notes import WEAK
 from sem_engine.fitting.series import as_columns, first_stage_residuals
 from sem_engine.fitting.summary import headline
+from sem_engine.fitting.trust import Trust, trust
 
 __all__ = [
     "MAX_CONDITIONS",
@@ -36,6 +37,7 @@ __all__ = [
     "Fit",
     "Layout",
     "Study",
+    "Trust",
     "_spare_rows",
     "admit",
     "advise",
@@ -60,5 +62,6 @@ __all__ = [
     "sample_of",
     "side_by_side",
     "system_tests",
+    "trust",
     "wald",
 ]

@@ -7,7 +7,7 @@ import pandas as pd
 from sem_engine.data import Sample
 from sem_engine.errors import EstimationError, SemError, counted
 from sem_engine.estimators import METHODS
-from sem_engine.fitting.fit import Fit, coefficient_index
+from sem_engine.fitting.fit import Fit, Run, coefficient_index
 from sem_engine.fitting.layout import Block, Layout, Row
 from sem_engine.fitting.notes import WEAK, weak_notes
 from sem_engine.fitting.text import layout_text
@@ -28,6 +28,9 @@ class Comparison(Mapping[str, Fit]):
     def __init__(self, sample: Sample, outcomes: Mapping[str, Fit | SemError]) -> None:
         self._sample = sample
         self._fits = {key: fit for key, fit in outcomes.items() if isinstance(fit, Fit)}
+        self._run = Run.of(sample, self._fits.values())
+        for fit in self._fits.values():
+            fit._run = self._run
         self.model: Model = sample.model
         self.nobs: int = sample.moments.nobs
         self.methods: tuple[str, ...] = tuple(outcomes)  # as asked for, failures included

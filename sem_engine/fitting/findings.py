@@ -1,6 +1,5 @@
 """What the checks find about one equation, on which `advise` then gives its verdict in words."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from sem_engine.errors import SemError
-from sem_engine.estimators import fits_exactly
+from sem_engine.estimators import METHODS, fits_exactly
 from sem_engine.fitting.covariances import resolved
 from sem_engine.fitting.diagnostics import (
     anderson_rubin,
@@ -18,7 +17,7 @@ from sem_engine.fitting.diagnostics import (
     error_tests,
     own_problem,
 )
-from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.fit import Fit, Run
 from sem_engine.fitting.notes import FEW_CLUSTERS
 from sem_engine.fitting.over_time import is_timed, lagged_endogenous
 from sem_engine.identification import contradictions, identify, is_instrumented
@@ -27,6 +26,8 @@ from sem_engine.model import Term
 
 Verdict = Literal["report", "weak", "invalid", "unidentified"]
 
+_SINGLE = ("2sls", "ils", "liml", "fuller", "gmm")
+_SYSTEM = ("3sls", "fiml", "i3sls", "system_gmm", "md")
 _SHORT_PANEL = 20  # periods; the bias from a lagged left side under unit effects is of order 1 / periods
 _SETS = 3  # Anderson–Rubin sets in one piece of advice
 _UNTIMED = 0.001  # the p-value that it takes to suspect time in rows that were not said to be in order
@@ -38,7 +39,6 @@ class Findings:
 
     fit: Fit
     label: str
-    name: Callable[[str], str] = str  # what to call a term in a sentence
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -49,6 +49,27 @@ class Findings:
         if self.weak:  # the other tests then reject too often, but an empty set is still evidence
             return "weak" if all(found.intervals for found in self.sets.values()) else "invalid"
         return "invalid" if self.disagree or self.spoilt_lags else "report"
+
+    @property
+    def flaw(self) -> str:
+        """Why the verdict is "invalid", in a few words."""
+        if self.fault:
+            return "the data leave no error or no first stage to work with"
+        if self.short_panel:
+            return "unit effects bias the lags in so short a panel"
+        if self.weak or self.disagree:
+            return "the instruments contradict one another"
+        return "serially correlated errors spoil the lagged variables"
+
+    @property
+    def decisive(self) -> "Findings":
+        """Where the data call for other errors, those decide the verdict and the Anderson–Rubin set."""
+        other = self._as_called_for
+        return self if other is None or other.verdict == self.verdict != "weak" else other
+
+    @cached_property
+    def _as_called_for(self) -> "Findings | None":
+        return self.under(self.called_for) if self.called_for else None
 
     @cached_property
     def endogenous(self) -> list[str]:
@@ -180,3 +201,27 @@ class Findings:
         fit = self.fit
         options = resolved(fit._sample, replace(fit._options, cov=cov, cluster=None, lags=None))
         return replace(self, fit=Fit(fit._sample, fit._method, options, {}, None))
+
+
+def findings_of(run: Run, label: str) -> Findings:
+    if label not in run.findings:
+        run.findings[label] = Findings(Fit(run.sample, METHODS["2sls"], run.options, {}, None), label)
+    found: Findings = run.findings[label]
+    return found
+
+
+def advised_method(run: Run, found: Findings) -> str:
+    """The first consistent method among those run, or else the one to run. No test's silence leads to OLS."""
+    model = run.sample.model
+    if identify(model)[found.label].relies_on == "covariances":
+        return "fiml"
+    sound = all(findings_of(run, label).decisive.verdict == "report" for label in model.labels)
+    candidates = _SINGLE + _SYSTEM * sound
+    regressors = (term for equation in model.equations for term in equation.terms)
+    if not any(map(model.structure.is_endogenous, regressors)):
+        joint = ("sur", "isur", *_SYSTEM) * sound
+        # Under restrictions across equations, OLS depends on the units of the left sides.
+        candidates = (*joint, "ols", *_SINGLE) if model.constraints.links else ("ols", *_SINGLE, *joint)
+    elif not (found.instrumented or model.constraints.links):
+        candidates = ("ols", *candidates)
+    return next((key for key in candidates if found.label in run.estimated.get(key, ())), candidates[0])

@@ -1,7 +1,9 @@
 """`Fit`: the labelled results of one method."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,23 @@ from sem_engine.formatting import number, p_value, printable
 from sem_engine.inference import distributions, r_squared, residual_rows
 from sem_engine.model import Model, Term
 from sem_engine.notes import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What the fits made in one call share, so that they are judged once and alike."""
+
+    sample: Sample
+    options: Options  # with the covariance that was asked for
+    estimated: dict[str, tuple[str, ...]]  # the equations for which each method has usable estimates
+    findings: dict[str, Any] = field(default_factory=dict)  # by equation, as they are asked for
+
+    @classmethod
+    def of(cls, sample: Sample, fits: Collection["Fit"]) -> "Run":
+        """GMM is never classical, and only FIML has some covariances, so the others say what was asked."""
+        usual = sorted(fits, key=lambda fit: not {"classical", "robust"} <= {*fit._method.covariances})
+        options = usual[0]._options if usual and usual[0]._options.dependence else Options()
+        return cls(sample, options, {fit.method: fit.equations * fit.converged for fit in fits})
 
 
 class Fit:
@@ -45,6 +64,7 @@ class Fit:
         self.loglik: float | None = None if solution.loglik is None else float(solution.loglik[0])
         self.converged: bool = solution.converged is None or bool(solution.converged[0])
         self.iterations: int = 0 if solution.iterations is None else int(solution.iterations[0])
+        self._run = Run.of(sample, [self])  # a comparison puts its own in place of this
 
     @cached_property
     def params(self) -> pd.Series:

@@ -1,6 +1,6 @@
 """The sentences of a piece of advice, each tied to the check that it rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from sem_engine.errors import listed
@@ -15,6 +15,8 @@ from sem_engine.identification import question
 from sem_engine.inference import SIGNIFICANCE, Test
 from sem_engine.model import market_of
 
+Namer = Callable[[str], str]  # what to call a term in a sentence
+
 _GAIN = 0.9  # a system method is worth a mention when it shrinks a standard error below this share
 
 
@@ -27,7 +29,7 @@ class Evidence:
     sentence: str
 
 
-def report(fits: Comparison, found: Findings, method: str) -> Iterator[Evidence]:
+def report(fits: Comparison, found: Findings, method: str, name: Namer) -> Iterator[Evidence]:
     title = METHODS[method].title
     opening = f"Report {title}"
     if method in fits.failures:
@@ -49,7 +51,7 @@ def report(fits: Comparison, found: Findings, method: str) -> Iterator[Evidence]
             or "No test here can check that its regressors are unrelated to the error: that is your argument to make.",
         )
         return
-    biased = f"{_are([*map(found.name, found.instrumented)])} endogenous, which biases OLS"
+    biased = f"{_are([*map(name, found.instrumented)])} endogenous, which biases OLS"
     if found.strength:
         yield Evidence(
             "strength",
@@ -65,9 +67,9 @@ def report(fits: Comparison, found: Findings, method: str) -> Iterator[Evidence]
         )
     elif found.agreement:
         passed = f"They do not contradict one another ({_figure(found.agreement)})"
-        yield Evidence("overidentification", f"{passed}, but no {_untestable(found)}")
+        yield Evidence("overidentification", f"{passed}, but no {_untestable(found, name)}")
     else:
-        yield Evidence("identification", f"No {_untestable(found)}")
+        yield Evidence("identification", f"No {_untestable(found, name)}")
 
 
 def unidentified(found: Findings) -> Iterator[Evidence]:
@@ -78,13 +80,13 @@ def unidentified(found: Findings) -> Iterator[Evidence]:
     )
 
 
-def weak(found: Findings) -> Iterator[Evidence]:
+def weak(found: Findings, name: Namer) -> Iterator[Evidence]:
     assert found.strength is not None
     yield Evidence(
         "strength",
         f"Do not rely on any one estimate: the instruments are weak ({found.strength.comparison}).",
     )
-    sets = listed(f"{found.name(term)} in {inside.text}" for term, inside in found.sets.items())
+    sets = listed(f"{name(term)} in {inside.text}" for term, inside in found.sets.items())
     if not found.sets:
         ending = "; it needs more clusters than these data have"
     elif all(inside.bounded for inside in found.sets.values()):
@@ -101,10 +103,10 @@ def weak(found: Findings) -> Iterator[Evidence]:
             "often); if so no column can be trusted, and 3SLS and FIML spread the fault to other equations.",
         )
     else:
-        yield Evidence("identification", f"No {_untestable(found)}")
+        yield Evidence("identification", f"No {_untestable(found, name)}")
 
 
-def invalid(found: Findings) -> Iterator[Evidence]:
+def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
     opening = "No column can be trusted as it stands"
     if found.fault:
         yield Evidence("strength", f"{opening}. {found.fault}")
@@ -129,8 +131,8 @@ def invalid(found: Findings) -> Iterator[Evidence]:
         else:
             yield Evidence(
                 "identification",
-                f"At least one of {_excluded(found)} belongs in the equation or is not exogenous, and no test can "
-                "say which.",
+                f"At least one of {_excluded(found, name)} belongs in the equation or is not exogenous, and no "
+                "test can say which.",
             )
     else:
         yield Evidence("serial_correlation", f"{opening}: {_spoilt(found)}.")
@@ -226,19 +228,19 @@ def _curve(label: str) -> str:
     return named[0] if len(named) == 1 else ""
 
 
-def _untestable(found: Findings) -> str:
-    left = found.name(found.fit.model.equation(found.label).left.text)
+def _untestable(found: Findings, name: Namer) -> str:
+    left = name(found.fit.model.equation(found.label).left.text)
     return (
-        f"test can check that {left} depends on {_excluded(found)} only through {listed(found.instrumented, most=3)}: "
-        "that is your argument to make."
+        f"test can check that {left} depends on {_excluded(found, name)} only through "
+        f"{listed(found.instrumented, most=3)}: that is your argument to make."
     )
 
 
-def _excluded(found: Findings) -> str:
+def _excluded(found: Findings, name: Namer) -> str:
     model = found.fit.model
     included = {term.text for term in model.equation(found.label).terms}
     terms = [term for term in found.fit.instruments if term not in included]
-    return listed(map(found.name, terms) if len(terms) <= 2 else terms, most=4) or "the instruments"
+    return listed(map(name, terms) if len(terms) <= 2 else terms, most=4) or "the instruments"
 
 
 def _spoilt(found: Findings) -> str:

@@ -63,6 +63,20 @@ class ConfidenceSet:
         )
         return " ∪ ".join(pieces) or "empty"
 
+    @property
+    def words(self) -> str:
+        """What follows "the coefficient is", such as "below −5.6 or above 1.5"."""
+        return " or ".join(_in_words(*ends) for ends in self.intervals) or "no value"
+
+
+def _in_words(low: float, high: float) -> str:
+    if low == -inf:
+        return "any value" if high == inf else f"below {number(high, 3)}"
+    if high == inf:
+        return f"above {number(low, 3)}"
+    digits = next((n for n in range(3, 9) if number(low, n) != number(high, n)), 3)
+    return f"between {number(low, digits)} and {number(high, digits)}"
+
 
 def statistic(
     problem: Problem, equation: int, beta: Array, dependence: Dependence | None = None

@@ -1,0 +1,151 @@
+"""`trust`: how far a number computed from a fit can be relied on. It reads the findings that `advise` reads."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from sem_engine.errors import listed
+from sem_engine.estimators import METHODS
+from sem_engine.fitting.findings import Findings, Verdict, advised_method, findings_of
+from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.identification import identify
+from sem_engine.inference import ERRORS, ConfidenceSet
+from sem_engine.notes import Note, warning
+
+_WORST_FIRST: tuple[Verdict, ...] = ("unidentified", "invalid", "weak", "report")
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What a number inherits from the equations that it depends on.
+
+    The caveat is a warning unless the verdict is "report". Its kind is "unidentified", "invalid", "spurious",
+    "weak", "inconsistent" (as OLS is beside an endogenous regressor), "inherited" (by a system method, from
+    another equation) or "not_converged". Under "report" it is None, or a remark of the kind "errors".
+    """
+
+    verdict: Verdict  # the worst of `verdicts`
+    verdicts: Mapping[str, Verdict]  # of this fit's estimates, by equation
+    caveat: Note | None
+    sets: Mapping[tuple[str, str], ConfidenceSet]  # 95% Anderson–Rubin, by (equation, term), where it is weak
+    exact: bool  # the estimators that use instruments must agree, so their agreement is no evidence
+    method: str  # the advised one, or where none is, the consistent one that assumes least
+
+    @property
+    def sound(self) -> bool:
+        return self.verdict == "report"
+
+    @property
+    def agreement(self) -> Note | None:
+        """For wherever several estimators are seen to agree."""
+        words = (
+            "The estimators that use instruments must agree under exact identification, so that is no check."
+        )
+        return Note("exact_identification", words, self.verdicts) if self.exact else None
+
+
+def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
+    """For a number that depends on these equations of a fit, by default all. The tests are run once."""
+    require_fit(fit)
+    asked = (
+        fit.model.labels if equations is None else [equations] if isinstance(equations, str) else equations
+    )
+    labels = tuple(dict.fromkeys(fit.model.equation(label).label for label in asked))
+    found = {label: findings_of(fit._run, label).decisive for label in labels}
+    judged = {label: _judged(fit, each) for label, each in found.items()}
+    verdicts = {label: verdict for label, (verdict, _) in judged.items()}
+    worst = min(verdicts.values(), key=_WORST_FIRST.index, default=_WORST_FIRST[-1])
+    causes = {label: cause for label, (verdict, cause) in judged.items() if verdict == worst and cause}
+    return Trust(
+        worst,
+        verdicts,
+        _caveat(fit, causes) if causes else _wrong_errors(fit, labels),
+        {
+            (label, term): inside
+            for label, each in found.items()
+            if each.verdict == "weak"
+            for term, inside in each.sets.items()
+        },
+        _must_agree(fit, found),
+        _common_method(fit, found),
+    )
+
+
+def _judged(fit: Fit, found: Findings) -> tuple[Verdict, str]:
+    """The verdict on one equation as this fit estimates it, and the kind of caveat."""
+    method = fit._method
+    if found.verdict == "unidentified" or found.label in fit.skipped:
+        return "unidentified", "unidentified"
+    if not fit.converged:
+        return "invalid", "not_converged"
+    if found.verdict == "invalid":
+        return "invalid", "invalid"
+    if found.instrumented and not _uses_instruments(fit):
+        return "invalid", "inconsistent"
+    if method.system and not (found.verdict == "report" and advised_method(fit._run, found) == method.key):
+        others = [findings_of(fit._run, label).decisive for label in fit.equations]
+        if not _uses_instruments(fit) and any(other.instrumented for other in others):
+            return "invalid", "inconsistent"
+        worst = min((other.verdict for other in others), key=_WORST_FIRST.index)
+        if worst != found.verdict:
+            return ("weak" if worst == "weak" else "invalid"), "inherited"
+    return found.verdict, "weak" * (found.verdict == "weak")
+
+
+def _uses_instruments(fit: Fit) -> bool:
+    return fit._method.instrumented and not (fit._method.needs_kappa and (fit._options.kappa or 0) < 0.9)
+
+
+def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
+    """Of the first cause, with a fault of the equation's own before one that it inherits."""
+    kind = min(causes.values(), key=lambda cause: cause == "inherited")
+    labels = [label for label, cause in causes.items() if cause == kind]
+    title = fit._method.title
+    if kind == "inherited":
+        verdicts = {label: findings_of(fit._run, label).decisive.verdict for label in fit.equations}
+        worst = min(verdicts.values(), key=_WORST_FIRST.index)
+        labels = [label for label, verdict in verdicts.items() if verdict == worst]
+        fault = "weak instruments" if worst == "weak" else "fault"
+        return warning(
+            kind, f"{title} spreads the {fault} of {listed(labels, most=3)} to every equation.", labels
+        )
+    names, first = listed(labels, most=3), findings_of(fit._run, labels[0]).decisive
+    if kind == "weak":
+        figure = f" ({first.strength.figure})" if first.strength and len(labels) == 1 else ""
+        words = f"The instruments for {names} are weak{figure}, so no single number is reliable."
+    elif kind == "invalid":
+        labels = [each for each in labels if findings_of(fit._run, each).decisive.flaw == first.flaw]
+        words = f"Do not trust the estimates of {listed(labels, most=3)}: {first.flaw}."
+    elif kind == "inconsistent":
+        words = f"{title} is biased here, because it treats endogenous variables as given."
+    elif kind == "not_converged":
+        words = f"{title} did not converge, so these numbers are only where it stopped."
+    elif first.verdict == "unidentified":
+        words = f"No data can tell what {names} {'is' if len(labels) == 1 else 'are'}: not identified."
+    else:
+        words = f"{title} has no estimate of {names}."
+    return warning(kind, words, labels)
+
+
+def _wrong_errors(fit: Fit, labels: Iterable[str]) -> Note | None:
+    for label in labels:
+        if (cov := findings_of(fit._run, label).called_for) and cov != fit._options.cov:
+            return Note(
+                "errors", f"Intervals may be too short: these data call for {ERRORS[cov]} errors.", [label]
+            )
+    return None
+
+
+def _must_agree(fit: Fit, found: Mapping[str, Findings]) -> bool:
+    """An overidentified equation moves the system estimates of every other."""
+    verdicts = identify(fit.model)
+    joint = any(METHODS[key].system for key in fit._run.estimated)
+    involved = verdicts if joint else found
+    return any(each.instrumented for each in found.values()) and all(
+        verdicts[label].status == "exact" for label in involved
+    )
+
+
+def _common_method(fit: Fit, found: Mapping[str, Findings]) -> str:
+    """One method for all: an equation that needs no instruments loses nothing by another's."""
+    methods = [advised_method(fit._run, each) for each in found.values()]
+    return max(methods, key=lambda key: (METHODS[key].system, METHODS[key].instrumented), default=fit.method)
