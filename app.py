@@ -11,6 +11,7 @@ from sem_ui.hosting.downloads import DOWNLOADS
 from sem_ui.hosting.front_end import FrontEnd
 from sem_ui.hosting.internals import forbid_lookups, works
 from sem_ui.hosting.lifetime import lifespan
+from sem_ui.hosting.privacy import RefuseOthers
 from sem_ui.hosting.routes import ROUTES
 from sem_ui.paths import SHELL
 from sem_ui.stage.opening import Opening
@@ -19,6 +20,6 @@ works(forbid_lookups)  # before Streamlit starts; if it fails, `lifespan` says s
 app = st.App(
     SHELL,
     routes=[*ROUTES, *DOWNLOADS],
-    middleware=[Middleware(FrontEnd), Middleware(Opening)],
+    middleware=[Middleware(RefuseOthers), Middleware(FrontEnd), Middleware(Opening)],
     lifespan=lifespan,
 )

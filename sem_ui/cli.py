@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if chosen.command:
             return int(COMMANDS[chosen.command].run(chosen))
-        serve(chosen.port, chosen.share, open_browser=not chosen.no_browser)
+        serve(chosen.port, chosen.share, open_browser=not chosen.no_browser, public_url=chosen.public_url)
     except sem.SemError as error:
         print(f"sem-lab: {error}", file=sys.stderr)
         return 1
@@ -36,6 +36,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")
     parser.add_argument("--share", action="store_true", help="serve the local network, and show a QR code")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--public-url", metavar="URL", help="the address for links and QR codes, when behind a proxy"
+    )
     commands = parser.add_subparsers(dest="command")
     for command in COMMANDS.values():
         command.add(commands)

@@ -7,8 +7,8 @@ from streamlit.navigation.page import StreamlitPage
 
 from sem_engine import SemError
 from sem_engine.formatting import markdown
+from sem_ui.hosting.address import join_button
 from sem_ui.hosting.queueing import PAGE_QUEUE
-from sem_ui.hosting.room import join_button
 from sem_ui.paths import icon, page, stylesheet
 from sem_ui.session import storage
 from sem_ui.session.binding import notice

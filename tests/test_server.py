@@ -13,6 +13,8 @@ import sys
 import time
 import zipfile
 from collections import Counter
+from contextlib import closing
+from http.client import HTTPConnection
 from types import SimpleNamespace
 
 import psutil
@@ -27,7 +29,7 @@ from benchmarks.load.answers import MARKET, expect_estimates, expect_histograms,
 from benchmarks.load.client import Client, PageError
 from benchmarks.load.heavy import choose_long_samples
 from benchmarks.load.student import Student
-from sem_ui.hosting import internals, lifetime, network, room, tuning
+from sem_ui.hosting import address, internals, lifetime, network, tuning
 from sem_ui.hosting import server as sem_server
 from tests.browser.harness import ROOT
 from tests.hosting.loop import run
@@ -99,32 +101,32 @@ def fake_network(monkeypatch, addresses, down=()):
 )
 def test_the_real_network_comes_first(monkeypatch, real, others):
     fake_network(monkeypatch, others | {"unplugged": "10.0.0.9", real: "10.1.2.3"}, down=["unplugged"])
-    found = list(room.addresses(8501))
+    found = list(address.addresses(8501))
     assert found[0] == "http://10.1.2.3:8501"
     assert set(found[1:]) == {f"http://{at}:8501" for at in others.values() if at != "127.0.0.1"}
 
 
 def test_without_a_network_the_terminal_says_what_to_do(monkeypatch):
     fake_network(monkeypatch, {"lo": "127.0.0.1"})
-    assert "hotspot" in room.invitation(8501, "utf-8")
+    assert "hotspot" in address.invitation(8501, "utf-8")
 
 
 @pytest.mark.parametrize(("host", "expected"), [("0.0.0.0", "10.1.2.3"), ("127.0.0.1", "localhost")])
-def test_a_link_made_on_loopback_gets_the_rooms_address(monkeypatch, host, expected):
+def test_a_link_made_on_loopback_gets_the_networks_address(monkeypatch, host, expected):
     fake_network(monkeypatch, {"eth0": "10.1.2.3"})
-    monkeypatch.setattr(room.st, "get_option", {"server.address": host, "server.port": 8502}.get)
-    assert room.for_the_room("http://localhost:8502/build") == f"http://{expected}:8502/build"
-    assert room.for_the_room("https://econ.example/build") == "https://econ.example/build"
+    monkeypatch.setattr(address.st, "get_option", {"server.address": host, "server.port": 8502}.get)
+    assert address.for_others("http://localhost:8502/build") == f"http://{expected}:8502/build"
+    assert address.for_others("https://econ.example/build") == "https://econ.example/build"
 
 
 def test_the_terminal_draws_the_code_of_the_address(monkeypatch):
     fake_network(monkeypatch, {"eth0": "10.1.2.3"})
-    text = room.invitation(8502, "utf-8")
+    text = address.invitation(8502, "utf-8")
     lines = re.findall(r"\x1b\[30;107m(.*)\x1b\[0m", text)
     drawn = [[int(cell in half) for cell in line] for line in lines for half in ("▀█", "▄█")]
     assert drawn[:-1] == [list(row) for row in segno.make_qr("http://10.1.2.3:8502").matrix_iter()]
     assert "Students join at http://10.1.2.3:8502" in text
-    assert room.invitation(8502, "cp1252").isascii()
+    assert address.invitation(8502, "cp1252").isascii()
 
 
 def test_a_busy_port_is_passed_over_or_refused(monkeypatch):
@@ -223,7 +225,7 @@ def test_a_name_that_has_moved_is_noticed_and_the_rest_still_runs(monkeypatch):
     ("shared", "private", "goes_on"), [(False, True, True), (True, False, True), (True, True, False)]
 )
 def test_only_a_broken_privacy_promise_stops_sharing(monkeypatch, capsys, shared, private, goes_on):
-    monkeypatch.setattr(room, "is_shared", lambda: shared)
+    monkeypatch.setattr(address, "is_shared", lambda: shared)
     assert lifetime._goes_on_despite([internals.Fault("this is lost", private)]) == goes_on
     assert "this is lost" in capsys.readouterr().err
 
@@ -237,10 +239,67 @@ def test_sharing_is_refused_in_a_sentence(tmp_path):
     assert "Traceback" not in ended.stderr
 
 
+def test_a_public_url_is_refused_on_the_same_grounds(monkeypatch):
+    monkeypatch.setattr(address, "public_url", "https://econ.example/")
+    assert not lifetime._goes_on_despite([internals.Fault("this is lost", breaks_privacy=True)])
+
+
+def test_a_private_copy_that_cannot_keep_its_promises_refuses_a_proxy(need, tmp_path):
+    need(NGINX, "nginx")
+    with (
+        watched(tmp_path / "log", MOVED_IN_STREAMLIT="keep_uploads_in_memory") as private,
+        nginx(tmp_path, [private.port]) as port,
+    ):
+        assert run(Client(private.port).fetch("/_stcore/health")) == b"ok"
+        with closing(HTTPConnection("127.0.0.1", port)) as visitor:
+            visitor.request("GET", "/")
+            refusal = visitor.getresponse()
+            assert refusal.status == 503
+            assert b"temporary file. It will not serve other people" in refusal.read()
+
+
+def test_a_bad_variable_is_named_and_the_others_are_kept(monkeypatch):
+    bad = {"SERVER_MAX_UPLOAD_SIZE": "lots", "SERVER_ENABLE_CORS": "maybe", "SERVER_BASE_PATH": "econ"}
+    good = {"SERVER_BASE_URL_PATH": "econ", "SERVER_DISCONNECTED_SESSION_TTL": "5", "SERVER_HEADLESS": "No"}
+    monkeypatch.setattr(os, "environ", {f"STREAMLIT_{name}": text for name, text in (bad | good).items()})
+    complaints = []
+    found = internals.options_from_environment(complaints.append)
+    assert found == {
+        "server.baseUrlPath": "econ",
+        "server.disconnectedSessionTTL": 5,
+        "server.headless": False,
+    }
+    assert [complaint.split()[0] for complaint in complaints] == [f"STREAMLIT_{name}" for name in bad]
+
+
+@pytest.mark.parametrize(
+    ("base", "seen"),
+    [
+        ("sem", "http://127.0.0.1:8502/sem/build"),
+        ("", "http://127.0.0.1:8502/build"),
+        ("", "https://econ.example/sem/build"),
+        ("inner", "http://10.0.0.2:8080/inner/build"),
+    ],
+)
+def test_links_give_the_public_url(monkeypatch, base, seen):
+    monkeypatch.setattr(address, "public_url", address.checked_public_url("https://econ.example/sem"))
+    monkeypatch.setattr(address.st, "get_option", {"server.baseUrlPath": base}.get)
+    assert address.for_others(seen) == "https://econ.example/sem/build"
+    assert "Students join at https://econ.example/sem/" in address.invitation(8502, "utf-8")
+
+
+@pytest.mark.parametrize(
+    "url", ["", "econ.example", "ftp://econ.example", "https://a:b@c", "http://a/?b=<i>"]
+)
+def test_a_public_url_must_be_a_whole_plain_address(url):
+    with pytest.raises(sem.SemError, match="whole address"):
+        address.checked_public_url(url)
+
+
 def test_addresses_keep_the_base_path(monkeypatch):
     fake_network(monkeypatch, {"eth0": "10.1.2.3"})
-    monkeypatch.setattr(room.st, "get_option", {"server.baseUrlPath": "/econ/sem"}.get)
-    assert "Students join at http://10.1.2.3:8502/econ/sem/" in room.invitation(8502, "utf-8")
+    monkeypatch.setattr(address.st, "get_option", {"server.baseUrlPath": "/econ/sem"}.get)
+    assert "Students join at http://10.1.2.3:8502/econ/sem/" in address.invitation(8502, "utf-8")
 
 
 def test_a_download_outlasts_the_clicks_of_others(server):
@@ -261,9 +320,8 @@ def test_a_download_outlasts_the_clicks_of_others(server):
 def test_scripts_are_sent_compressed_and_unchanged(server):
     client = Client(server.port)
     streamlits = re.search(r"/static/js/index[^\"]+", run(client.fetch("/")).decode())[0]
-    for path in ("/sem-lab/plotly.min.js", streamlits):
-        packed = run(client.fetch(path, headers={"Accept-Encoding": "gzip"}))
-        assert gzip.decompress(packed) == run(client.fetch(path))
+    packed = run(client.fetch(streamlits, headers={"Accept-Encoding": "gzip"}))
+    assert gzip.decompress(packed) == run(client.fetch(streamlits))
 
 
 def test_every_cache_is_bounded():

@@ -14,7 +14,13 @@ from typing import Any
 import streamlit as st
 
 UPLOAD_SECONDS = 900.0  # for a batch of files to arrive over a slow line, and for its page to take them
-_YES = ("1", "true", "t", "yes", "y", "on")
+_YES, _NO = ("1", "true", "t", "yes", "y", "on"), ("0", "false", "f", "no", "n", "off")
+_FLAGS = {word: word in _YES for word in _YES + _NO}
+_READERS: dict[type, tuple[Callable[[str], object], str]] = {
+    int: (int, "a whole number"),
+    float: (float, "a number"),
+    bool: (lambda text: _FLAGS[text.strip().lower()], "true or false"),
+}
 taken_uploads: set[str] = set()  # the ids of files whose bytes a page now holds
 
 
@@ -43,19 +49,24 @@ def keep_uploads_in_memory() -> None:
     _replace(parser, "spool_max_size", 2 * st.get_option("server.maxUploadSize") * 2**20)
 
 
-def options_from_environment() -> dict[str, object]:
+def options_from_environment(complain: Callable[[str], object] = str) -> dict[str, object]:
     """`streamlit run` reads variables such as STREAMLIT_SERVER_BASE_URL_PATH, and `App.run` does not."""
+    options = importlib.import_module("streamlit.config")._config_options_template
+    known = {option.env_var: (key, option) for key, option in options.items()}
     found: dict[str, object] = {}
-    for key, option in importlib.import_module("streamlit.config")._config_options_template.items():
-        if not option.sensitive and (text := os.environ.get(option.env_var)):
-            read = option.type if option.type in (int, float) else str
-            found[key] = (
-                text.split()
-                if option.multiple
-                else text.lower() in _YES
-                if option.type is bool
-                else read(text)
-            )
+    for name, text in os.environ.items():
+        if not (name.startswith("STREAMLIT_") and text):
+            continue
+        if name not in known:
+            complain(f"{name} is none of Streamlit's options, so it is ignored. Check its spelling.")
+            continue
+        key, option = known[name]
+        read, wanted = _READERS.get(option.type, (str, "text"))
+        try:
+            if not option.sensitive:  # Streamlit reads those itself
+                found[key] = text.split() if option.multiple else read(text)
+        except (KeyError, ValueError):
+            complain(f"{name} must be {wanted}, so it is ignored. The other variables still apply.")
     return found
 
 

@@ -10,10 +10,11 @@ from contextlib import asynccontextmanager
 import streamlit as st
 
 from sem_engine.errors import listed
-from sem_ui.hosting import downloads, internals, room, tuning
+from sem_ui.hosting import address, downloads, internals, privacy, tuning
 
 SWEEP_SECONDS = 15.0
 when_ready: list[Callable[[], None]] = []
+other_sweeps: list[Callable[[], None]] = []  # of the layers above this one
 
 
 @asynccontextmanager
@@ -21,8 +22,10 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     sweeps, faults = internals.install()
     if faults and not _goes_on_despite(faults):
         os._exit(1)  # nobody is connected yet, and an exception here would bury the reason under a traceback
+    privacy.losses[:] = [fault.loss for fault in faults if fault.breaks_privacy]
     tuning.tune()
-    sweeping = asyncio.create_task(keep_sweeping([*sweeps, downloads.forget_old, tuning.ReleaseMemory()]))
+    sweeps += [*other_sweeps, downloads.forget_old, tuning.ReleaseMemory()]
+    sweeping = asyncio.create_task(keep_sweeping(sweeps))
     for announce in when_ready:
         announce()
     try:
@@ -32,7 +35,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
 
 
 def _goes_on_despite(faults: Sequence[internals.Fault]) -> bool:
-    refused = room.is_shared() and any(fault.breaks_privacy for fault in faults)
+    refused = address.is_shared() and any(fault.breaks_privacy for fault in faults)
     print(
         f"SEM Lab does not fully fit Streamlit {st.__version__}: {listed(fault.loss for fault in faults)}.",
         "It will not serve other people like that." if refused else "Everything else works.",

@@ -39,6 +39,10 @@ def interfaces() -> list[Interface]:
     return sorted(usable, key=_unlikeliness)
 
 
+def is_loopback(host: str) -> bool:
+    return host in ("localhost", "::1") or bool(re.fullmatch(r"127(\.\d+){3}", host))
+
+
 def choose_port(wanted: int | None, host: str) -> int:
     if wanted is not None and not 0 < wanted < 65536:
         raise SemError(f"{wanted} is not a port. Choose one from 1024 to 65535.")

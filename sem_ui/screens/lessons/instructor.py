@@ -9,7 +9,7 @@ from sem_engine import SemError
 from sem_engine.formatting import markdown
 from sem_engine.teaching.practice import MOST_SEED, MOST_STUDENTS, class_pack
 from sem_ui import widgets
-from sem_ui.hosting.room import for_the_room
+from sem_ui.hosting.address import for_others
 from sem_ui.screens.lessons import session
 from sem_ui.screens.lessons.lesson import Lesson
 from sem_ui.screens.lessons.link import HOMEWORK, Place
@@ -49,7 +49,7 @@ def _homework() -> None:
 def _notes(place: Place, lesson: Lesson) -> None:
     widgets.say(lesson.instructor or "This lesson has no notes.")
     st.caption("A link to this step:")
-    address = for_the_room(st.context.url or "").partition("?")[0]
+    address = for_others(st.context.url or "").partition("?")[0]
     st.code(f"{address}?{urlencode(place.query)}", language=None, wrap_lines=True)
 
 
