@@ -7,7 +7,15 @@ defines the y, Z and P that the formulas in `kclass.py`, `gls.py`, `gmm.py`, `fu
 Shapes: B samples, T rows, M equations, L instruments, p free coefficients, n variables.
 """
 
-from sem_engine.estimators.dependence import INDEPENDENT, Bartlett, Clusters, Dependence, default_lags
+from sem_engine.estimators.dependence import (
+    INDEPENDENT,
+    Bartlett,
+    Clusters,
+    Cosines,
+    Dependence,
+    default_cosines,
+    default_lags,
+)
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.full_information import fiml
 from sem_engine.estimators.gls import three_stage
@@ -33,7 +41,7 @@ from sem_engine.estimators.methods import (
 )
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.sandwiches import sandwich
-from sem_engine.estimators.solution import Options, Solution
+from sem_engine.estimators.solution import SANDWICHES, Options, Solution
 from sem_engine.estimators.zero_covariances import restricted_sigma
 
 __all__ = [
@@ -42,8 +50,10 @@ __all__ = [
     "INDEPENDENT",
     "MAX_HAC_LAGS",
     "METHODS",
+    "SANDWICHES",
     "Bartlett",
     "Clusters",
+    "Cosines",
     "Dependence",
     "Method",
     "Options",
@@ -52,6 +62,7 @@ __all__ = [
     "across_equations",
     "checked_options",
     "conditions",
+    "default_cosines",
     "default_lags",
     "design_of",
     "fiml",

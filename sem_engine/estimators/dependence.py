@@ -1,8 +1,9 @@
 """Which rows' errors may be correlated. Each kind gives the middle of a sandwich, Σₛ Σₜ w(s, t) gₛgₜ′.
 
     robust     w = 1 for a row with itself
-    cluster    w = 1 for two rows of one cluster
+    cluster    w = 1 for two rows of one cluster, or that share either of two clusters
     hac        w = 1 − j / (lags + 1) for two rows of one unit that are j ≤ lags periods apart
+    ewc        w = (1 + 2 Σⱼ cos πjs̃ cos πjt̃) / ν over j = 1 … ν, where t̃ = (t − ½) / periods
 
 The scores g arrive in the order of the rows, as blocks (B, rows, size), so that they are never all in memory.
 """
@@ -42,6 +43,14 @@ class Dependence:
         """How many scores the middle is a sum of. Weighting moment conditions takes more than their number."""
         return nobs
 
+    def ceiling(self, nobs: int) -> int:
+        """The most that m′(middle)⁻¹m can be, where m is the sum of the scores."""
+        return self.observations(nobs)
+
+    def f_test(self, wald: float, restrictions: int, spare_rows: int) -> tuple[float, int, int]:
+        """A Wald statistic on the F scale, and its degrees of freedom."""
+        return wald / restrictions, restrictions, self.degrees_of_freedom(spare_rows)
+
 
 @dataclass(frozen=True, eq=False)
 class Clusters(Dependence):
@@ -50,19 +59,15 @@ class Clusters(Dependence):
     codes: Indices  # (T,): from 0 to count − 1
     count: int
     effects: tuple[Indices, ...] = ()  # each row's group in each set of absorbed effects
+    second: Indices | None = None  # another way of clustering, with no fewer clusters than `count`
 
     def meat(self, scores: Iterable[Array]) -> Array:
-        start, totals = 0, np.empty((0, self.count))
-        for block in scores:
-            batch, rows, size = block.shape
-            if not start:
-                totals = np.zeros((batch * size, self.count))
-            codes = self.codes[start : start + rows]
-            for total, values in zip(totals, block.mT.reshape(batch * size, rows), strict=True):
-                np.add.at(total, codes, values)
-            start += rows
-        sums = totals.reshape(batch, size, self.count)
-        return sums @ sums.mT
+        """Two ways are added, less the pairs of rows that both have counted (Cameron, Gelbach and Miller)."""
+        if self.second is None:
+            (sums,) = _group_sums(scores, self.codes)
+            return sums @ sums.mT
+        first, second, both = _group_sums(scores, self.codes, self.second, self._cells)
+        return first @ first.mT + second @ second.mT - both @ both.mT
 
     def factor(self, nobs: int, absorbed: int, size: int) -> float:
         """Effects nested in the clusters cost only a constant, since it is clusters that are the observations."""
@@ -80,15 +85,15 @@ class Clusters(Dependence):
         return self.count
 
     @cached_property
+    def _cells(self) -> Indices:
+        assert self.second is not None
+        return np.unique(self.second.astype(np.int64) * self.count + self.codes, return_inverse=True)[1]
+
+    @cached_property
     def _across(self) -> list[Indices]:
-        """The effects that have a group in more than one cluster."""
-        found = []
-        for groups in self.effects:
-            cluster_of = np.empty(int(groups.max()) + 1, dtype=self.codes.dtype)
-            cluster_of[groups] = self.codes
-            if (cluster_of[groups] != self.codes).any():
-                found.append(groups)
-        return found
+        """The effects that are not nested in the clusters."""
+        ways = [self.codes] if self.second is None else [self.codes, self.second]
+        return [groups for groups in self.effects if not any(_nested(groups, codes) for codes in ways)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,9 +126,79 @@ class Bartlett(Dependence):
         return (1 - time) * window(scores) + window(time * scores)
 
 
+@dataclass(frozen=True, eq=False)
+class Cosines(Dependence):
+    """The equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018).
+
+    The scores' projections on ν slow cosines are nearly independent of one another and of their sum, so they act
+    as ν + 1 clusters. At an estimate the sum is zero. A panel's scores are first added up within each period.
+    """
+
+    cov: ClassVar[str] = "ewc"
+
+    periods: Indices  # (T,): the rank of each row's period, from 0
+    count: int  # ν
+
+    def meat(self, scores: Iterable[Array]) -> Array:
+        (sums,) = _group_sums(scores, self.periods)
+        waves = _cosine_transform(sums, self.count + 1)
+        waves[:, :, 1:] *= np.sqrt(2)
+        return waves @ waves.mT / self.count
+
+    def test_factor(self, nobs: int, absorbed: int) -> float:
+        return self.count / (self.count + 1)
+
+    def degrees_of_freedom(self, spare_rows: int) -> int:
+        return self.count
+
+    def observations(self, nobs: int) -> int:
+        return self.count + 1
+
+    def ceiling(self, nobs: int) -> int:
+        return self.count
+
+    def f_test(self, wald: float, restrictions: int, spare_rows: int) -> tuple[float, int, int]:
+        """Hotelling's."""
+        spare = self.count - restrictions + 1
+        return wald / restrictions * spare / self.count, restrictions, spare
+
+
 INDEPENDENT = Dependence()
 
 
 def default_lags(periods: int) -> int:
     """Newey and West's rule of thumb for Bartlett weights."""
     return min(int(4 * (periods / 100) ** (2 / 9)), periods - 1)
+
+
+def default_cosines(periods: int) -> int:
+    """Lazarus, Lewis, Stock and Watson's rule, 0.4 T^⅔ rounded down."""
+    return int(0.4 * periods ** (2 / 3) + 1e-9)
+
+
+def _group_sums(scores: Iterable[Array], *groupings: Indices) -> list[Array]:
+    """(B, size, groups) for each grouping, from one pass over the scores."""
+    start = 0
+    totals: list[Array] = []
+    for block in scores:
+        batch, rows, size = block.shape
+        totals = totals or [np.zeros((batch * size, int(codes.max()) + 1)) for codes in groupings]
+        columns = block.mT.reshape(batch * size, rows)
+        for codes, sums in zip(groupings, totals, strict=True):
+            for total, values in zip(sums, columns, strict=True):
+                np.add.at(total, codes[start : start + rows], values)
+        start += rows
+    return [sums.reshape(batch, size, -1) for sums in totals]
+
+
+def _nested(groups: Indices, clusters: Indices) -> bool:
+    cluster_of = np.empty(int(groups.max()) + 1, dtype=clusters.dtype)
+    cluster_of[groups] = clusters
+    return bool((cluster_of[groups] == clusters).all())
+
+
+def _cosine_transform(values: Array, count: int) -> Array:
+    """Σₜ valuesₜ cos πj(t − ½)/T along the last axis, for j from 0 to count − 1."""
+    length = values.shape[-1]
+    shift = np.exp(-0.5j * np.pi * np.arange(count) / length)
+    return np.asarray((np.fft.rfft(values, 2 * length)[..., :count] * shift).real)

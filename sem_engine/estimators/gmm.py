@@ -70,9 +70,10 @@ def conditions(problem: Problem, errors: Array, instruments: Array | None = None
 def _weighting(problem: Problem, options: Options, count: int) -> tuple[Options, Dependence]:
     options = options if options.dependence else replace(options, cov="robust")
     assert options.dependence is not None
-    if options.cov == "cluster" and options.dependence.observations(problem.nobs) <= count:
+    if options.cov in ("cluster", "ewc") and options.dependence.observations(problem.nobs) <= count:
         raise EstimationError(
-            f"GMM weights {counted(count, 'moment condition')} here, and needs more clusters than that. "
+            f"GMM weights {counted(count, 'moment condition')} here, and needs more "
+            f"{'clusters' if options.cov == 'cluster' else 'cosines'} than that. "
             "Use 2SLS or 3SLS, or fewer instruments."
         )
     return options, options.dependence

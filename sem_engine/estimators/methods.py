@@ -171,8 +171,12 @@ def checked_options(options: Options) -> Options:
     limit = options.max_iterations
     if limit is not None and not (isinstance(limit, Integral) and limit > 0):
         raise EstimationError("max_iterations must be a whole number above zero.")
-    if options.cluster is not None and not isinstance(options.cluster, str):
-        raise EstimationError('cluster must be the name of one column, such as "state".')
+    names = options.cluster
+    is_pair = isinstance(names, tuple) and len(names) == 2 and all(isinstance(name, str) for name in names)
+    if not (names is None or isinstance(names, str) or (is_pair and names[0] != names[1])):
+        raise EstimationError(
+            'cluster must be the name of one column, such as "state", or of two, such as ["firm", "year"].'
+        )
     lags = options.lags
     if lags is not None and not (isinstance(lags, Integral) and 0 <= lags <= MAX_HAC_LAGS):
         raise EstimationError(f"lags must be a whole number from 0 to {MAX_HAC_LAGS:,}, such as 4.")

@@ -147,9 +147,11 @@ class Problem:
 
     def standard_errors(self, covariance: Array) -> Array:
         """(B, coefficients), in the user's units, from the covariance of θ."""
-        return np.sqrt(
-            np.maximum(np.einsum("bij,bij->bi", product(self.jacobian, covariance), self.jacobian), 0)
-        )
+        variances = np.einsum("bij,bij->bi", product(self.jacobian, covariance), self.jacobian)
+        if (variances < 0).any():  # by rounding, or truly, as two-way clustering allows
+            scale = np.einsum("bij,bj->bi", self.jacobian**2, np.abs(diagonal(covariance)))
+            variances = np.where(variances < -1e-6 * scale, np.nan, np.maximum(variances, 0))
+        return np.asarray(np.sqrt(variances))
 
     @cached_property
     def loadings(self) -> Array:

@@ -1,12 +1,13 @@
 """What every estimator takes and returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.errors import EstimationError
 from sem_engine.estimators.dependence import INDEPENDENT, Dependence
 
-SANDWICHES = ("robust", "cluster", "hac")
+SANDWICHES = ("robust", "cluster", "hac", "ewc")
 
 
 @dataclass(frozen=True)
@@ -17,14 +18,31 @@ class Options:
     fuller: float = 1.0
     max_iterations: int | None = None  # None leaves each iterative method its own limit
     search: bool = False  # let FIML on one sample look widely for other peaks
-    cluster: str | None = None  # the column; None stands for the panel's unit
+    cluster: str | Sequence[str] | None = (
+        None  # one column, or two as a tuple; None stands for the panel's unit
+    )
     lags: int | None = None  # for "hac"; None stands for Newey and West's rule
     related: Dependence | None = field(default=None, compare=False, repr=False)  # those two, on one sample
+
+    def __post_init__(self) -> None:
+        if isinstance(self.cluster, list | tuple):
+            names = tuple(self.cluster)
+            object.__setattr__(self, "cluster", names[0] if len(names) == 1 else names)
+
+    @property
+    def clusters(self) -> tuple[str, ...]:
+        """The columns of `cluster`, however many."""
+        return (self.cluster,) if isinstance(self.cluster, str) else tuple(self.cluster or ())
+
+    @property
+    def uses_t(self) -> bool:
+        """Whether intervals and tests use t and F. The cosine estimator holds its size only with them."""
+        return self.small_sample or self.cov == "ewc"
 
     @property
     def dependence(self) -> Dependence | None:
         """What the sandwich allows between rows, or None for a covariance that is no sandwich."""
-        if self.cov not in ("cluster", "hac"):
+        if self.cov not in SANDWICHES[1:]:
             return INDEPENDENT if self.cov == "robust" else None
         if self.related is None or self.related.cov != self.cov:
             raise EstimationError(

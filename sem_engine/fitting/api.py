@@ -1,6 +1,6 @@
 """`estimate` and `compare`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,7 @@ def estimate(
     method: str = "2sls",
     *,
     cov: str = "classical",
-    cluster: str | None = None,
+    cluster: str | Sequence[str] | None = None,
     lags: int | None = None,
     small_sample: bool = False,
     kappa: float | None = None,
@@ -41,9 +41,10 @@ def estimate(
 ) -> Fit:
     """Estimate a model by one method. docs/methods.md gives each formula.
 
-    `cov` is "classical", "robust", "cluster" (by the column `cluster`, or else the panel's unit) or "hac" (with
-    Bartlett weights over `lags` periods), and for FIML also "hessian" or "bhhh". `small_sample` divides by T − k
-    in place of T and uses the t distribution. `kappa` is for "kclass" and `fuller` for "fuller".
+    `cov` is "classical", "robust", "cluster" (by the one or two columns `cluster`, or else the panel's unit), "hac"
+    (with Bartlett weights over `lags` periods) or "ewc" (equal-weighted cosines), and for FIML also "hessian" or
+    "bhhh". `small_sample` divides by T − k in place of T and uses the t distribution. `kappa` is for "kclass" and
+    `fuller` for "fuller".
     """
     chosen = method_named(method)
     options = _checked(Options(cov, bool(small_sample), kappa, fuller, max_iterations, True, cluster, lags))
@@ -56,7 +57,7 @@ def compare(
     methods: Iterable[str] = FIVE,
     *,
     cov: str = "classical",
-    cluster: str | None = None,
+    cluster: str | Sequence[str] | None = None,
     lags: int | None = None,
     small_sample: bool = False,
     kappa: float | None = None,

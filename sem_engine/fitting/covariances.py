@@ -6,25 +6,27 @@ import numpy as np
 
 from sem_engine.data import Sample
 from sem_engine.errors import DataError, EstimationError, counted
-from sem_engine.estimators import Bartlett, Clusters, Options, default_lags
-from sem_engine.fitting.over_time import require_rows, steps
+from sem_engine.estimators import Bartlett, Clusters, Cosines, Options, default_cosines, default_lags
+from sem_engine.fitting.over_time import period_ranks, require_rows, steps
 
 
 def resolved(sample: Sample, options: Options) -> Options:
     """The options with their defaults filled in, and with the clusters or the periods of this sample."""
-    if options.cov not in ("cluster", "hac"):
+    if options.cov not in ("cluster", "hac", "ewc"):
         return options
     require_rows(sample)
     if options.cov == "hac":
         kernel = _bartlett(sample, options.lags)
         return replace(options, lags=kernel.lags, related=kernel)
-    column = sample.model.panel if options.cluster is None else options.cluster
-    if column is None:
+    if options.cov == "ewc":
+        return replace(options, related=_cosines(sample))
+    options = replace(options, cluster=sample.model.panel) if options.cluster is None else options
+    if not options.clusters:
         raise EstimationError(
             "Clustered errors need the column that names each row's cluster. Choose one, as in "
             'cluster="state", or give the model a panel.'
         )
-    return replace(options, cluster=column, related=_clusters(sample, column))
+    return replace(options, related=_clusters(sample, options.clusters))
 
 
 def _bartlett(sample: Sample, lags: int | None) -> Bartlett:
@@ -43,11 +45,21 @@ def _bartlett(sample: Sample, lags: int | None) -> Bartlett:
     return Bartlett(np.append(0, np.cumsum(np.minimum(apart, lags + 1))), lags)
 
 
-def _clusters(sample: Sample, column: str) -> Clusters:
-    codes = sample.codes(column)
-    count = int(codes.max()) + 1
-    if count < 2:
+def _cosines(sample: Sample) -> Cosines:
+    ranks = period_ranks(sample)
+    periods = int(ranks.max()) + 1
+    if not (count := default_cosines(periods)):
         raise DataError(
-            f"{column} is the same in every row used, so there is one cluster. Choose another column."
+            f"Cosine (EWC) errors need at least 4 periods, and these data have {periods}. Use clustered errors."
         )
-    return Clusters(codes, count, sample.effects)
+    return Cosines(ranks, count)
+
+
+def _clusters(sample: Sample, columns: tuple[str, ...]) -> Clusters:
+    for column in columns:
+        if not sample.codes(column).any():
+            raise DataError(
+                f"{column} is the same in every row used, so there is one cluster. Choose another column."
+            )
+    fewest, *other = sorted(map(sample.codes, columns), key=np.max)
+    return Clusters(fewest, int(fewest.max()) + 1, sample.effects, *other)

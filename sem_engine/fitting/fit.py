@@ -199,7 +199,7 @@ class Fit:
     @property
     def _degrees_of_freedom(self) -> Array | None:
         """For each coefficient; None stands for the normal distribution."""
-        if self._solved is None or not self._options.small_sample:
+        if self._solved is None or not self._options.uses_t:
             return None
         return np.array([self._spare_rows([label]) for label, _ in self._index])
 
@@ -234,7 +234,7 @@ def _text(fit: Fit) -> str:
     heading = f"{fit._method.title}, T = {fit.nobs}"
     if fit.loglik is not None:
         heading += f", log-likelihood {fit.loglik:.6f}"
-    rows = [["", "estimate", "std. error", "t" if fit._options.small_sample else "z", "p"]]
+    rows = [["", "estimate", "std. error", "t" if fit._options.uses_t else "z", "p"]]
     columns = zip(fit.params.index, fit.params, fit.std_errors, fit.t_values, fit.p_values, strict=True)
     previous = None
     for (label, term), estimate, error, ratio, p in columns:

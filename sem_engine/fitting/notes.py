@@ -7,10 +7,10 @@ import numpy as np
 
 from sem_engine.arrays import Array, outer
 from sem_engine.errors import counted, listed
-from sem_engine.estimators import Bartlett, Clusters, Dependence, Method, Options, Problem, Solution
+from sem_engine.estimators import Bartlett, Clusters, Cosines, Dependence, Method, Options, Problem, Solution
 from sem_engine.fitting import suspicions
 from sem_engine.formatting import number
-from sem_engine.inference import Strength, cragg_donald_f, partialled, r_squared, strength_of
+from sem_engine.inference import ERRORS, Strength, cragg_donald_f, partialled, r_squared, strength_of
 from sem_engine.model import Model
 from sem_engine.notes import Note, warning
 
@@ -29,10 +29,17 @@ def convention(options: Options, absorbed: int) -> str:
     dependence = options.dependence
     distribution = f"intervals use the {'t' if options.small_sample else 'normal'} distribution"
     if isinstance(dependence, Clusters):
-        kind = f"Standard errors clustered by {options.cluster} ({counted(dependence.count, 'cluster')})"
+        count = f"{'the fewer has ' * (dependence.second is not None)}{counted(dependence.count, 'cluster')}"
+        kind = f"Standard errors clustered by {listed(options.clusters)} ({count})"
         if options.small_sample:
             return f"{kind}, with Stata's small-sample factor; intervals use t({dependence.count - 1})."
         return f"{kind}, with no small-sample factor; {distribution}."
+    if isinstance(dependence, Cosines):
+        scaled = ", scaled by T / (T − k)" * options.small_sample
+        return (
+            f"Equal-weighted cosine (EWC) standard errors with {counted(dependence.count, 'cosine')}{scaled}; "
+            f"intervals use t({dependence.count})."
+        )
     if isinstance(dependence, Bartlett):
         kind = f"HAC (Newey–West) standard errors with {counted(dependence.lags, 'lag')}"
     else:
@@ -45,10 +52,10 @@ def convention(options: Options, absorbed: int) -> str:
 
 def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterator[Note]:
     dependence = options.dependence
-    if isinstance(dependence, Bartlett) and model.time is None:
+    if isinstance(dependence, Bartlett | Cosines) and model.time is None:
         yield Note(
             "row_order",
-            "The model has no time column, so the HAC errors take the order of the rows for time.",
+            f"The model has no time column, so the {ERRORS[options.cov]} errors take the order of the rows for time.",
         )
     if isinstance(dependence, Clusters):
         if dependence.count < FEW_CLUSTERS:
@@ -56,12 +63,13 @@ def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterat
             yield (
                 warning(
                     "few_clusters",
-                    f"{options.cluster} has only {dependence.count} clusters. With fewer than about "
-                    f"{FEW_CLUSTERS}, clustered standard errors tend to be too small and tests reject too often.{cure}",
-                    [options.cluster],
+                    f"{listed(options.clusters, word='or')} has only {dependence.count} clusters. With fewer than "
+                    f"about {FEW_CLUSTERS}, clustered standard errors tend to be too small and tests reject too "
+                    f"often.{cure}",
+                    options.clusters,
                 )
             )
-    elif dependence and not options.small_sample and problem.absorbed > problem.nobs / 10:
+    elif dependence and not options.uses_t and problem.absorbed > problem.nobs / 10:
         yield (
             warning(
                 "many_effects",
@@ -91,7 +99,7 @@ def method_notes(
             warning(
                 "no_standard_errors",
                 f"{method.title} has no standard errors of this kind here, because their matrix is "
-                "singular. Choose another covariance, or use more rows.",
+                "singular or has a negative variance. Choose another covariance, or use more rows.",
                 [method.key],
             )
         )

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sem_engine.arrays import Array
+from sem_engine.arrays import Array, Indices
 from sem_engine.data import Sample, guess_time_column, unordered_time_column
 from sem_engine.errors import EstimationError, listed
-from sem_engine.estimators import INDEPENDENT, Bartlett, Clusters, Dependence, Problem, k_class_theta
+from sem_engine.estimators import INDEPENDENT, Bartlett, Clusters, Cosines, Dependence, Problem, k_class_theta
 from sem_engine.inference import GODFREY, WOOLDRIDGE, Hypothesis, Test, godfrey, residual_rows, wooldridge
 from sem_engine.model import Model, Term, columns_in, current_columns, shifted
 
@@ -23,6 +23,15 @@ def steps(sample: Sample) -> Array:
         return np.ones(sample.moments.nobs - 1)
     apart = np.diff(sample.positions if sample.periods is None else sample.periods).astype(float)
     return apart if sample.units is None else np.where(np.diff(sample.units), np.inf, apart)
+
+
+def period_ranks(sample: Sample) -> Indices:
+    """Each row's place among the periods that the sample has. Without a time column, its place in its unit."""
+    if sample.periods is not None:
+        return np.unique(sample.periods, return_inverse=True)[1]
+    rows = np.arange(sample.moments.nobs)
+    starts = np.append(True, np.isinf(steps(sample)))
+    return rows - np.maximum.accumulate(rows * starts)
 
 
 def is_timed(sample: Sample) -> bool:
@@ -52,7 +61,9 @@ def serial_correlation(sample: Sample, problem: Problem, dependence: Dependence 
         runs = np.append(0, np.cumsum(~within))
         test = wooldridge(residuals, within, dependence.codes if isinstance(dependence, Clusters) else runs)
     else:  # under this test's null, HAC errors are robust ones
-        test = godfrey(problem, adjacent, INDEPENDENT if isinstance(dependence, Bartlett) else dependence)
+        test = godfrey(
+            problem, adjacent, INDEPENDENT if isinstance(dependence, Bartlett | Cosines) else dependence
+        )
     sentence = test.sentence
     if test.rejects and (lagged := lagged_endogenous(sample.model, problem.design.labels[0])):
         sentence += f" Lagged endogenous variables ({listed(lagged, most=4)}) are then not valid instruments."

@@ -5,7 +5,7 @@ and the F statistic for that is F(q, T − L). The confidence set collects the �
 g > 1 endogenous regressors the others are minimised out, which leaves q − g + 1 degrees of freedom.
 
 For errors that are not classical, the share that the instruments explain is S / n, with S from `robust_set.py` and
-n the number of rows or clusters. Over clusters, that makes the F statistic Hotelling's T².
+n the number of rows or clusters. Over clusters or cosines, that makes the F statistic Hotelling's T².
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,6 @@ from math import inf, sqrt
 import numpy as np
 
 from sem_engine.arrays import Array, outer, positive_inverse, times
-from sem_engine.errors import EstimationError
 from sem_engine.estimators import Dependence, Problem
 from sem_engine.formatting import number, printable
 from sem_engine.inference.distributions import f_quantile
@@ -87,7 +86,7 @@ def statistic(
     moments = times(part.explained, weights)
     if dependence:
         precision = positive_inverse(part.variance(weights[:, None], under_null=True))[0]
-        return _on_f_scale(np.vecdot(moments, times(precision, moments)) / part.observations, df), df
+        return _on_f_scale(np.vecdot(moments, times(precision, moments)) / part.ceiling, df), df
     return np.vecdot(moments, moments) / (times(part.unexplained, weights) ** 2).sum(axis=1) * df[1] / df[
         0
     ], df
@@ -99,11 +98,10 @@ def degrees_of_freedom(part: Partialled) -> tuple[int, int]:
 
 def confidence_set(part: Partialled, regressor: int, level: float) -> ConfidenceSet:
     df = degrees_of_freedom(part)
-    if part.observations <= part.excluded:
-        raise EstimationError("A clustered Anderson–Rubin set needs more clusters than excluded instruments.")
+    part.require_observations()
     ratio = f_quantile(level, df) * df[0] / df[1]  # the most that explained / unexplained may be
     if part.dependence:
-        intervals = Profile(part, regressor).below(part.observations * ratio / (1 + ratio))
+        intervals = Profile(part, regressor).below(part.ceiling * ratio / (1 + ratio))
     else:
         intervals = _quadratic_set(part, regressor, ratio)
     return ConfidenceSet(intervals, level, cov_of(part.dependence))
@@ -129,7 +127,7 @@ def _quadratic_set(part: Partialled, regressor: int, ratio: float) -> tuple[tupl
 def curve(part: Partialled, regressor: int, values: Array) -> Array:
     """The F statistic at each of `values`, for drawing."""
     if part.dependence:
-        return _on_f_scale(Profile(part, regressor)(values) / part.observations, degrees_of_freedom(part))
+        return _on_f_scale(Profile(part, regressor)(values) / part.ceiling, degrees_of_freedom(part))
     both = np.concatenate([part.explained[0], part.unexplained[0]])
     errors = both[:, -1] - values[:, None] * both[:, regressor]
     others = np.delete(both[:, :-1], regressor, axis=1)

@@ -10,8 +10,8 @@ FIML LR         twice the gain in log-likelihood of the unrestricted reduced for
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
-from sem_engine.errors import EstimationError
 from sem_engine.estimators import (
+    Cosines,
     Dependence,
     Options,
     Problem,
@@ -70,8 +70,7 @@ def gmm_conditions(part: Partialled) -> tuple[Array, Array]:
     Partialling out leaves J as it is, and spares the variance the included dummies that could make it singular.
     """
     assert part.dependence is not None
-    if part.observations <= part.excluded:
-        raise EstimationError("It needs more clusters than excluded instruments.")
+    part.require_observations()
     weights = part.two_stage_residual(part.regressors)[:, None]
     factor = part.dependence.test_factor(part.problem.nobs, part.problem.absorbed)
     moments = np.column_stack([part.explained[0, :, :-1], part.explained[0] @ weights])
@@ -93,6 +92,10 @@ def hansen_j(problem: Problem, dependence: Dependence) -> Test:
     if surplus(problem) < 1:
         return HANSEN_J.declined(EXACT)
     statistic = gmm_criterion(*gmm_conditions(partialled(problem, 0, dependence)))
+    if isinstance(dependence, Cosines):  # J cannot exceed the cosines, so χ² would seldom let it reject
+        share = min(statistic / dependence.observations(problem.nobs), 1 - 1e-15)
+        centred = dependence.count * share / (1 - share)
+        return HANSEN_J.tested(*dependence.f_test(centred, surplus(problem), 0), cov=dependence.cov)
     return HANSEN_J.tested(statistic, surplus(problem), cov=dependence.cov)
 
 

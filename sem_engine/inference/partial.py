@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sem_engine.arrays import Array
-from sem_engine.estimators import INDEPENDENT, Dependence, Problem, conditions
+from sem_engine.errors import EstimationError
+from sem_engine.estimators import INDEPENDENT, Cosines, Dependence, Problem, conditions
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,17 @@ class Partialled:
     def observations(self) -> int:
         """The rows, or the clusters."""
         return (self.dependence or INDEPENDENT).observations(self.problem.nobs)
+
+    @property
+    def ceiling(self) -> int:
+        """The most that the statistic S of `robust_set.py` can be."""
+        return (self.dependence or INDEPENDENT).ceiling(self.problem.nobs)
+
+    def require_observations(self) -> None:
+        """A variance that is to be inverted needs more of them than it has rows."""
+        if self.observations <= self.excluded:
+            kind = "cosines, and so more periods," if isinstance(self.dependence, Cosines) else "clusters"
+            raise EstimationError(f"It needs more {kind} than excluded instruments.")
 
     def two_stage_residual(self, left: int) -> Array:
         """Weights on [Y, y] for the 2SLS residual of one column, on the endogenous regressors other than it."""

@@ -7,7 +7,13 @@ from sem_engine.formatting import numbers, printable
 from sem_engine.inference.distributions import upper_tail
 
 SIGNIFICANCE = 0.05
-ERRORS = {"classical": "classical", "robust": "robust", "cluster": "clustered", "hac": "HAC"}
+ERRORS = {
+    "classical": "classical",
+    "robust": "robust",
+    "cluster": "clustered",
+    "hac": "HAC",
+    "ewc": "cosine (EWC)",
+}
 
 
 def cov_of(dependence: Dependence | None) -> str:

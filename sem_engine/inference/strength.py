@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
-from sem_engine.estimators import Problem
+from sem_engine.errors import EstimationError
+from sem_engine.estimators import INDEPENDENT, Problem
 from sem_engine.formatting import number, printable
 from sem_engine.inference.critical_values import (
     RULE_OF_THUMB,
@@ -113,10 +114,12 @@ def first_stage_f(part: Partialled, regressor: int, name: str) -> tuple[Test, fl
     stage = _first_stage(part, np.eye(part.regressors + 1)[regressor]) if part.spare_rows > 0 else None
     if stage is None:
         return hypothesis.declined(f"The instruments explain {name} exactly."), partial_r2
-    if part.observations <= part.excluded:
-        return hypothesis.declined("It needs more clusters than excluded instruments."), partial_r2
-    spare = part.dependence.degrees_of_freedom(part.spare_rows) if part.dependence else part.spare_rows
-    test = hypothesis.tested(_wald(*stage) / part.excluded, part.excluded, spare, cov=cov)
+    try:
+        part.require_observations()
+    except EstimationError as error:
+        return hypothesis.declined(str(error)), partial_r2
+    scaled = (part.dependence or INDEPENDENT).f_test(_wald(*stage), part.excluded, part.spare_rows)
+    test = hypothesis.tested(*scaled, cov=cov)
     share = f"The excluded instruments explain {partial_r2:.1%} of what is left of {name} (partial R²)."
     return replace(test, sentence=share) if test.applies else test, partial_r2
 

@@ -22,7 +22,12 @@ def add(commands: Commands) -> None:
         "--method", nargs="+", action="extend", help=f"any of {' '.join(METHODS)} (default: {' '.join(FIVE)})"
     )
     fit.add_argument("--cov", choices=COVARIANCES, default="classical")
-    fit.add_argument("--cluster", metavar="COLUMN", help="for --cov cluster (default: the panel's unit)")
+    fit.add_argument(
+        "--cluster",
+        metavar="COLUMN",
+        action="append",
+        help="for --cov cluster; give it twice for two-way clusters (default: the panel's unit)",
+    )
     fit.add_argument("--lags", type=int, help="for --cov hac (default: by the number of periods)")
     fit.add_argument("--small-sample", action="store_true", help="divide by T - k and use the t distribution")
     fit.add_argument("--kappa", type=float, help="for kclass")

@@ -209,7 +209,7 @@ def test_few_clusters_and_shrunken_residuals_are_warned_of():
     [
         ("", {"cov": "cluster"}, "names each row's cluster"),
         ("", {"cov": "cluster", "cluster": "stat"}, "Did you mean state"),
-        ("", {"cov": "cluster", "cluster": ["firm", "year"]}, "one column"),
+        ("", {"cov": "cluster", "cluster": ["firm", "year", "state"]}, "one column"),
         ("\nsample: state = 3", {"cov": "cluster", "cluster": "state"}, "one cluster"),
         ("", {"cluster": "state"}, 'Pass cov="cluster"'),
         ("", {"cov": "robust", "lags": 2}, 'Pass cov="hac"'),
