@@ -64,6 +64,7 @@ class Offer:
     kind: str
     subject: tuple[str, ...] = ()
     severity: Severity = "warning"
+    new_name: str = ""  # of a variable that `text` adds, which the user may call something else
 
     @property
     def note(self) -> Note:

@@ -8,6 +8,7 @@ from sem_engine.data.cross_products import MomentMatrix, moment_matrix
 from sem_engine.data.dummies import categories_in
 from sem_engine.data.effects import Effects, dense_codes
 from sem_engine.data.filters import OPERATORS, WITHOUT_VALUE, Condition
+from sem_engine.data.gaps import Gap
 from sem_engine.data.groups import by_group, pooled, pooling
 from sem_engine.data.identities import rounding
 from sem_engine.data.moments import BLOCK_ROWS, COLLINEAR, Moments, factor, triangular_factor
@@ -24,6 +25,7 @@ __all__ = [
     "Condition",
     "Data",
     "Effects",
+    "Gap",
     "MomentMatrix",
     "Moments",
     "Sample",

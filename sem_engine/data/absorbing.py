@@ -103,4 +103,5 @@ def _without(model: Model, wiped: list[Term]) -> Model:
             if not all(term in wiped for _, term in item.right)
         ),
         instruments=tuple(term for term in model.instruments if term not in wiped),
+        exogenous=tuple(term for term in model.exogenous if term not in wiped),
     )

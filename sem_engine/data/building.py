@@ -29,6 +29,7 @@ from sem_engine.notes import Offer, warning
 Data = pd.DataFrame | Table | MomentMatrix | Mapping[str, object]
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _MOST_TRIED_ALONE = 4  # conditions
+_HIDES = "{} stands for its definition, and not for the column of that name."
 
 
 def build_sample(model: Model, data: Data) -> Sample:
@@ -39,6 +40,9 @@ def build_sample(model: Model, data: Data) -> Sample:
         return Sample(model, factor(triangular_factor(data.root(model)[None]), data.nobs, exogenous))
     frame = with_index_columns(model, as_frame(data))
     model = matched(model, frame)
+    if hidden := _hidden_columns(model, frame):
+        frame = frame.drop(columns=[name for name in frame.columns if str(name) in hidden])
+        model = replace(model, remarks=(*model.remarks, *map(_HIDES.format, hidden)))
     for stated, rows in _reaches(model, frame):
         try:
             return _sampled(model, Columns(stated, rows), len(frame))
@@ -97,11 +101,22 @@ def with_index_columns(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(levels) if levels else frame
 
 
+def _hidden_columns(model: Model, frame: pd.DataFrame) -> list[str]:
+    """Columns named as an exogenous definition. One stands in only where the data lack what it is computed from."""
+    known = set(map(str, frame.columns)) if model.given else set()
+    return [
+        name
+        for name, expr in model.given.items()
+        if name in known and all(column.name in known for column in columns_in(expr))
+    ]
+
+
 def _chosen(model: Model, frame: pd.DataFrame, conditions: tuple[Condition, ...]) -> pd.DataFrame:
     if not conditions:
         return frame
     model = edited(model, sample=conditions)
-    lagged = any(column.lag for expr in model.row_terms for column in columns_in(shifted(expr)))
+    exprs = (*model.row_terms, *model.given.values())
+    lagged = any(column.lag for expr in exprs for column in columns_in(shifted(expr)))
     columns = Columns(model if lagged else edited(model, time=None, panel=None), frame)
     return frame.iloc[np.sort(columns.rows[columns.chosen])]
 
@@ -186,8 +201,8 @@ def _row_remarks(model: Model, columns: Columns, available: int) -> Iterator[str
     if model.weights:
         yield f"Rows are weighted by {model.weights}, as if each error's variance were inversely proportional to it."
     for name in model.names:
-        if columns.has(name):
-            yield f"{name} stands for its definition, and not for the column of that name."
+        if columns.has(name) and name not in model.given:
+            yield _HIDES.format(name)
 
 
 def _evaluated(model: Model, columns: Columns, categorical: set[Term]) -> tuple[Array, Mask]:

@@ -20,6 +20,11 @@ class Cells:
     values: Array
     levels: tuple[str, ...] = ()
 
+    def with_first(self, code: int) -> "Cells":
+        """The same categories, with this level moved to the front."""
+        values = np.where(self.values == code, 0, self.values + (self.values < code))
+        return Cells(values, (self.levels[code], *self.levels[:code], *self.levels[code + 1 :]))
+
 
 def read_cells(name: str, column: pd.Series) -> Cells:
     kind = column.dtype.kind

@@ -19,6 +19,7 @@ from sem_engine.model import (
     MAX_LEVELS,
     NO_LEADS,
     Column,
+    Crossed,
     Expr,
     Identity,
     Model,
@@ -26,6 +27,7 @@ from sem_engine.model import (
     columns_in,
     edited,
     evaluate,
+    grouping_names,
     shifted,
     spell,
 )
@@ -35,9 +37,11 @@ class Columns:
     """The columns of `frame` as `model` sees them. Every array it returns is by unit and then in time order."""
 
     def __init__(self, model: Model, frame: pd.DataFrame) -> None:
-        self.frame, self._model = frame, model
+        self._frame, self._model = frame, model
         self.time, self.subperiod, self.panel = model.time, model.subperiod, model.panel
         self._names = {str(name): name for name in frame.columns.tolist()}
+        self._given = {name: expr for name, expr in model.given.items() if name not in self._names}
+        self._bases = {item.column: item.level for item in model.bases}
         self._cells: dict[str, Cells] = {}
         self._codes: dict[str, Indices] = {}
         self._plain = plain_numbers(frame)
@@ -59,10 +63,20 @@ class Columns:
             self._codes[self.panel] = self.units
 
     def __len__(self) -> int:
-        return len(self.frame)
+        return len(self._frame)
 
     def has(self, name: str) -> bool:
-        return name in self._names
+        return name in self._names or name in self._given
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The data in their own order, with a column for each defined name that is exogenous."""
+        if not self._given:
+            return self._frame
+        frame, place = self._frame.copy(deep=False), np.argsort(self.rows)
+        for name in self._given:
+            frame[name] = self.cells(name).values[place]
+        return frame
 
     @property
     def rows(self) -> Indices:
@@ -72,7 +86,7 @@ class Columns:
     @cached_property
     def index(self) -> pd.Index:
         """The periods, after the units if there are any, or else the frame's own index."""
-        own = self.frame.index if self.time is None else pd.Index(self._series(self.time))
+        own = self._frame.index if self.time is None else pd.Index(self._series(self.time))
         if self.time is not None and self.subperiod is not None:
             year, part = (_as_text(self._series(name)) for name in (self.time, self.subperiod))
             quarterly = (
@@ -85,10 +99,14 @@ class Columns:
 
     def row_name(self, position: int) -> str:
         if self.periods is None or (clock := self._timeline.clock) is None or np.isnan(clock[position]):
-            return row_name(self.frame.index, int(self.rows[position]))
+            return row_name(self._frame.index, int(self.rows[position]))
         label = self.index[position]
         parts = label if isinstance(label, tuple) else (label,)
         *unit, period = (str(part).removesuffix(".0").removesuffix(" 00:00:00") for part in parts)
+        if day := re.fullmatch(r"(\d{4})-(\d\d)-\d\d", period):
+            year, month = day.groups()
+            names = {"year": year, "quarter": f"{year}Q{(int(month) + 2) // 3}", "month": f"{year}-{month}"}
+            period = names.get(self.periods.unit, period)
         return f"{period} of {self.panel} {unit[0]}" if unit else period
 
     @cached_property
@@ -101,7 +119,7 @@ class Columns:
                 chosen &= meets(pd.Series(self.evaluate(subject.expr)), condition)
             elif (
                 isinstance(meaning := self._meaning(subject), Column)
-                and self.has(meaning.name)
+                and meaning.name in self._names
                 and not meaning.level
             ):
                 chosen &= self._ordered(meets(self._series(subject), condition))
@@ -135,7 +153,8 @@ class Columns:
                 f"{' or '.join(filter(None, (self.time, self.subperiod)))} is blank",
                 np.isnan(self.periods.index),
             )
-        for name in dict.fromkeys(filter(None, (self.panel, *self._model.effects))):
+        groups = (name for effect in self._model.effects for name in grouping_names(effect))
+        for name in dict.fromkeys(filter(None, (self.panel, *groups))):
             yield f"{name} is blank", self.codes(name) < 0
         if self.weights is not None:
             yield (
@@ -149,7 +168,9 @@ class Columns:
 
     def codes(self, name: str) -> Indices:
         """A column or a defined name as groups numbered from 0, with -1 where it is blank."""
-        if name not in self._codes:
+        if name not in self._codes and isinstance(name, Crossed):
+            self._codes[name] = reduce(_paired, map(self.codes, name.names))
+        elif name not in self._codes:
             meaning = self._meaning(same_but_for_case(name, {*self._names, *self._model.names}))
             if (
                 isinstance(meaning, Column)
@@ -162,14 +183,18 @@ class Columns:
         return self._codes[name]
 
     def _meaning(self, name: str) -> Expr:
-        return self._model.names.get(name, Column(name))
+        return self._given.get(name) or self._model.names.get(name, Column(name))
 
     def cells(self, name: str) -> Cells:
         if name not in self._cells:
             if identity := self._definitions.pop(name, None):
                 self._cells[name] = Cells(self._computed(name, identity))
+            elif name in self._given:
+                self._cells[name] = Cells(self.evaluate(self._given[name]))
             else:
                 cells = self._plain.get(name) or read_cells(name, self._column(name))
+                if cells.levels and name in self._bases:
+                    cells = cells.with_first(int(level_code(name, self._bases[name], cells)))
                 self._cells[name] = Cells(self._ordered(cells.values), cells.levels)
         return self._cells[name]
 
@@ -192,13 +217,13 @@ class Columns:
         meaning = self._meaning(name)
         if isinstance(meaning, Column) and meaning.level is None:
             return self._column(meaning.name)
-        undated = Columns(edited(self._model, time=None, panel=None), self.frame)
-        return pd.Series(undated.evaluate(meaning), self.frame.index, name=name)
+        undated = Columns(edited(self._model, time=None, panel=None), self._frame)
+        return pd.Series(undated.evaluate(meaning), self._frame.index, name=name)
 
     def _column(self, name: str) -> pd.Series:
         if name not in self._names:
             raise DataError(f"The data have no column named {name}. {_hint(name, self._names)}")
-        series = self.frame[self._names[name]]
+        series = self._frame[self._names[name]]
         if not isinstance(series, pd.Series):
             raise DataError(f"Two columns are named {name}. Rename one.")
         return series
@@ -241,6 +266,13 @@ class Columns:
             earlier = self.earlier(column.lag)
             values = np.where(earlier < 0, np.nan, values[earlier])
         return values
+
+
+def _paired(first: Indices, second: Indices) -> Indices:
+    known = (first >= 0) & (second >= 0)
+    codes = np.full(len(first), -1)
+    codes[known] = pd.factorize((first * (second.max() + 1) + second)[known])[0]
+    return codes
 
 
 def _hint(name: str, columns: Collection[str]) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sem_engine.arrays import Array, outer
 from sem_engine.errors import DataError, suggestion
-from sem_engine.model import MAX_VARIABLES, ONE, Column, Expr, Model, linear_form, spell
+from sem_engine.model import MAX_VARIABLES, ONE, Column, Expr, Model, linear_form, rebuilt, spell
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +27,12 @@ class MomentMatrix:
             )
         names = list(self.frame.columns)
         variables = model.structure.variables
+        given: dict[Expr, Expr] = {
+            Column(name): expr for name, expr in model.given.items() if name not in names
+        }
         loadings = np.zeros((len(names), len(variables)))
         for j, term in enumerate(variables):
-            for atom, weight in linear_form(term.expr).items():
+            for atom, weight in linear_form(rebuilt(term.expr, lambda part: given.get(part, part))).items():
                 loadings[names.index(_name(atom, names)), j] = float(weight)
         size, values, vectors = _spectrum(self.frame.to_numpy())
         kept = np.where(values > 1e-13, values, 0)

@@ -11,7 +11,14 @@ from sem_engine.data.columns import Columns
 from sem_engine.data.layout import Layout, layout_of
 from sem_engine.data.stale_lags import lag_links
 from sem_engine.errors import listed
-from sem_engine.identification import answers, contradictions, squared_sums, unasked_instruments
+from sem_engine.identification import (
+    answers,
+    contradictions,
+    multiplied_effects,
+    squared_sums,
+    unasked_instruments,
+    undeclared_names,
+)
 from sem_engine.model import Model, edited, quote
 from sem_engine.notes import Offer, warning
 
@@ -22,8 +29,10 @@ def doubts(model: Model, columns: Columns | None, positions: Indices) -> Iterato
         yield from ways_out
     else:
         yield from answers(model)
+        yield from undeclared_names(model)
         yield from unasked_instruments(model)
     yield from squared_sums(model)
+    yield from multiplied_effects(model)
     if columns is not None:
         if model.longest_lag:
             yield from _row_order(model, columns)

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from sem_engine.arrays import Mask
-from sem_engine.data.columns import Columns, refuse_many_levels
+from sem_engine.data.columns import Columns, level_code, refuse_many_levels
 from sem_engine.errors import DataError
 from sem_engine.model import MAX_LEVELS, Binary, Call, Column, Expr, Model, Term, edited, spell, walk
 
@@ -39,7 +39,7 @@ def refuse_inner_factors(model: Model, columns: Columns) -> None:
     places = [(item.left, True) for item in model.equations]
     places += [(term, True) for item in model.identities for term in (item.left, *(t for _, t in item.right))]
     places += [
-        (term, False) for term in (*model.instruments, *(t for e in model.equations for t in e.regressors))
+        (term, False) for term in (*model.outside, *(t for e in model.equations for t in e.regressors))
     ]
     for term, single in places:
         inner = sum(isinstance(part, Call) and part.function == "factor" for part in walk(term.expr))
@@ -56,7 +56,8 @@ def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, lis
     names = {
         name: None for term in model.structure.loadings for name in categories_in(term, columns).values()
     }
-    levels = {name: _dummies(name, columns, kept) for name in names}
+    bases = {item.column: item.level for item in model.bases}
+    levels = {name: _dummies(name, columns, kept, bases.get(name)) for name in names}
 
     def dummies(term: Term, present: Sequence[Term], constant: bool) -> list[Term]:
         """As in R, a category loses its base level where the rest of the product is among the terms."""
@@ -98,23 +99,29 @@ def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, lis
     equations = tuple(
         replace(e, regressors=written_out(e.regressors, e not in bare)) for e in model.equations
     )
-    instruments = written_out(model.instruments, True, model.structure.exogenous)
+    instruments = written_out(model.outside, True, model.structure.exogenous)
     # A product with another column is endogenous as a whole, so each of its dummies must be called so.
     declared = (
         t
         for term in model.endogenous
         for t in (dummies(term, (), False) if len(_factors(term.expr)) > 1 else [term])
     )
-    return edited(model, equations=equations, instruments=instruments, endogenous=tuple(declared)), notes
+    given = tuple(term for term in model.exogenous if term.title in model.given)
+    changes = {"instruments": instruments, "endogenous": tuple(declared), "exogenous": given}
+    return edited(model, equations=equations, **changes), notes
 
 
-def _dummies(name: str, columns: Columns, kept: Mask) -> list[Column]:
+def _dummies(name: str, columns: Columns, kept: Mask, base: str | None) -> list[Column]:
     cells, nobs = columns.cells(name), int(kept.sum())
     codes = np.unique(cells.values[kept])
     most = max(min(MAX_LEVELS, nobs // 2, _MOST_CELLS // len(kept)), 2)
     refuse_many_levels(name, len(codes), most, nobs, bool(cells.levels))
     if len(codes) < 2:
         raise DataError(f"{spell(Column(name))} has only one level in the rows that can be used. Remove it.")
+    if base is not None:
+        if (first := level_code(name, base, cells)) not in codes:
+            raise DataError(f"No row that can be used has {base} in {name}. Choose another base level.")
+        codes = np.append(first, codes[codes != first])
     labels = [
         cells.levels[int(code)] if cells.levels else repr(code + 0.0).removesuffix(".0")
         for code in codes.tolist()

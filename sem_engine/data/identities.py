@@ -4,9 +4,7 @@ import numpy as np
 
 from sem_engine.arrays import Array, Indices
 from sem_engine.data.columns import Columns
-from sem_engine.errors import counted, listed
-from sem_engine.formatting import number
-from sem_engine.model import ONE, Column, Model, linear_form
+from sem_engine.model import ONE, Column, Identity, Model, linear_form
 from sem_engine.notes import Note, warning
 
 _SINGLE_PRECISION = 3e-7  # Stata and spreadsheets often store no more
@@ -14,20 +12,18 @@ _RESCALED = 5e-3
 _TRANSFORMED = 1e-3  # the rounding behind a log or a ratio cannot be read from its digits
 
 
-def identity_warnings(model: Model, columns: Columns, positions: Indices) -> list[Note]:
-    warnings = []
-    for identity in model.identities:
-        weighted = [(1.0, identity.left), *((-float(weight), term) for weight, term in identity.right)]
-        parts = [
-            (weight * float(inner), atom, columns.evaluate(atom)[positions])
-            for weight, term in weighted
-            for atom, inner in linear_form(term.expr).items()
-        ]
-        gap = np.abs(np.sum([weight * values for weight, _, values in parts], axis=0))
-        size = np.sum([np.abs(weight * values) for weight, _, values in parts], axis=0)
-        allowed = size * _SINGLE_PRECISION
-        if (gap <= allowed).all():
-            continue
+def broken_rows(identity: Identity, columns: Columns, positions: Indices) -> Indices:
+    """Which of these rows miss the identity by more than rounding can explain."""
+    weighted = [(1.0, identity.left), *((-float(weight), term) for weight, term in identity.right)]
+    parts = [
+        (weight * float(inner), atom, columns.evaluate(atom)[positions])
+        for weight, term in weighted
+        for atom, inner in linear_form(term.expr).items()
+    ]
+    gap = np.abs(np.sum([weight * values for weight, _, values in parts], axis=0))
+    size = np.sum([np.abs(weight * values) for weight, _, values in parts], axis=0)
+    allowed = size * _SINGLE_PRECISION
+    if (gap > allowed).any():
         visible = np.zeros(len(gap))
         for weight, atom, values in parts:
             if atom != ONE:
@@ -37,21 +33,7 @@ def identity_warnings(model: Model, columns: Columns, positions: Indices) -> lis
         # Figures that were rescaled after rounding show no last digit; their usual gap stands in for it.
         hidden = (visible <= 1e-5 * size).all()
         allowed += visible + hidden * np.minimum(4 * np.quantile(gap, 0.8), _RESCALED * size)
-        broken = np.flatnonzero(gap > allowed)
-        if len(broken):
-            worst = broken[np.argsort(-gap[broken], kind="stable")[:5]]
-            where = listed(columns.row_name(row) for row in positions[np.sort(worst)])
-            if len(broken) > len(worst):
-                where = f"{counted(len(broken), 'row')}, most of all {where}"
-            warnings.append(
-                warning(
-                    "broken_identity",
-                    f"the identity {identity} does not hold in {where} (off by up to "
-                    f"{number(gap[broken].max(), 3)}). Check the data and the identity: FIML takes it as exact.",
-                    [identity],
-                )
-            )
-    return warnings
+    return np.flatnonzero(gap > allowed)
 
 
 def moment_warnings(model: Model, root: Array) -> list[Note]:

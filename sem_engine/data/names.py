@@ -32,7 +32,7 @@ def matched(model: Model, frame: pd.DataFrame, respell: bool = False) -> Model:
     known = {str(name) for name in frame.columns.tolist()}
     remarks = [*_hash_remarks(model, known), *model.remarks]
     derived = {item.left.title: item for item in model.identities}
-    lacking = [name for name in _needed(model) if name not in known and name not in model.names]
+    lacking = [name for name in model.sources if name not in known]
     found = {name: same_but_for_case(name, {*known, *model.names, *derived} - {name}) for name in lacking}
     found = {
         old: new
@@ -44,7 +44,7 @@ def matched(model: Model, frame: pd.DataFrame, respell: bool = False) -> Model:
             str(model) if "const" in known else str(model).replace("`const`", "const"),
             {*known, *model.names, *derived},
         )
-        if offer and missing - set(_needed(parse_model(offer.text))):
+        if offer and missing - set(parse_model(offer.text).sources):
             raise DataError(offer.reason, offers=[offer])
     for old, new in found.items():
         remarks.append(f"{old} is read as {new}, which differs only in capitals.")
@@ -60,11 +60,6 @@ def matched(model: Model, frame: pd.DataFrame, respell: bool = False) -> Model:
         if tuple(remarks) == model.remarks and not model.hashes
         else replace(model, remarks=tuple(remarks), hashes=())
     )
-
-
-def _needed(model: Model) -> list[str]:
-    inside = (column.name for expr in model.row_terms for column in columns_in(expr))
-    return list(dict.fromkeys((*model.columns, *model.row_columns, *inside)))
 
 
 def _holds(model: Model, identity: Identity, column: str, frame: pd.DataFrame) -> bool:

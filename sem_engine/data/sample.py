@@ -11,7 +11,8 @@ from sem_engine.data.doubts import doubts
 from sem_engine.data.dropped import dropped_notes, dropped_rows
 from sem_engine.data.dummies import coding_notes
 from sem_engine.data.effects import dense_codes
-from sem_engine.data.identities import identity_warnings, moment_warnings
+from sem_engine.data.gaps import Gap, gaps
+from sem_engine.data.identities import moment_warnings
 from sem_engine.data.moments import Moments
 from sem_engine.errors import DataError
 from sem_engine.model import Model
@@ -63,7 +64,17 @@ class Sample:
     @cached_property
     def offers(self) -> list[Offer]:
         """Other models that the user may have meant. Each reason is also among the `notes`, as a warning."""
-        return [doubt for doubt in self._doubts if isinstance(doubt, Offer)]
+        cures = (offer for gap in self.gaps for offer in gap.offers)
+        return [*cures, *(doubt for doubt in self._doubts if isinstance(doubt, Offer))]
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        """The identities that these rows break. A moment matrix has no rows, and gets only a warning."""
+        return (
+            []
+            if self.columns is None
+            else list(gaps(self.written or self.model, self.columns, self.positions))
+        )
 
     @cached_property
     def notes(self) -> list[Note]:
@@ -87,7 +98,7 @@ class Sample:
                 Note("lag_length", f"One lag is {columns.periods.unit}, the step of {columns.time}.")
             )
         return [
-            *identity_warnings(written, columns, self.positions),
+            *(gap.note for gap in self.gaps),
             *as_notes("dropped_rows", dropped_notes(dropped_rows(written, columns, self.kept), columns)),
             *(
                 Note("derived", f"{item.left} is not in the data and was computed from {item}.", [item.left])

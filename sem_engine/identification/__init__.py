@@ -1,10 +1,12 @@
 """Which equations are identified, and what would cure the others, from the model alone."""
 
 from sem_engine.identification.curing import Cure, Cures, cures
+from sem_engine.identification.defined_names import undeclared_names
 from sem_engine.identification.readings import (
     answers,
     contradictions,
     is_instrumented,
+    multiplied_effects,
     question,
     squared_sums,
     unasked_instruments,
@@ -38,6 +40,7 @@ __all__ = [
     "is_instrumented",
     "left_sides",
     "line_names",
+    "multiplied_effects",
     "order_count",
     "parameter_count",
     "question",
@@ -48,5 +51,6 @@ __all__ = [
     "symbolic_form",
     "tableau_of",
     "unasked_instruments",
+    "undeclared_names",
     "why_unsolvable",
 ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sem_engine.errors import ModelError, listed
+from sem_engine.identification.defined_names import emptied_identities
 from sem_engine.model import (
     Binary,
     Column,
@@ -15,9 +16,11 @@ from sem_engine.model import (
     columns_in,
     current_columns,
     edited,
+    grouping,
     predetermined_identities,
     shifted,
     spell,
+    walk,
 )
 from sem_engine.notes import Offer
 
@@ -35,9 +38,9 @@ def is_instrumented(model: Model, term: Term) -> bool:
 
 
 def contradictions(model: Model) -> list[Offer]:
-    """Ways out for a regressor that is called endogenous while an identity builds it from instruments."""
-    if not (model.identities and model.endogenous):
-        return []
+    """Ways out where a definition empties an identity, or one builds an endogenous regressor from instruments."""
+    if (emptied := emptied_identities(model)) or not (model.identities and model.endogenous):
+        return emptied
     regressors = {
         name for e in model.equations for term in e.regressors for name in current_columns(term.expr)
     }
@@ -95,7 +98,7 @@ def shared_left_side(model: Model) -> str:
 
 def question(model: Model) -> str:
     """Asked of a model that is written as if some regressor were endogenous, and has none."""
-    if model.instruments and _instruments_nothing(model) and not shared_left_side(model):
+    if model.outside and _instruments_nothing(model) and not shared_left_side(model):
         return (
             "There are outside instruments, but no regressor is endogenous, so this is an ordinary regression and "
             "they are not used. Which regressor is endogenous?"
@@ -120,7 +123,7 @@ def unasked_instruments(model: Model) -> Iterator[Offer | str]:
     """Instruments that only a term or an identity brings in. A sentence stands alone where it has no alternative."""
     structure = model.structure
     regressors = [term for equation in model.equations for term in equation.regressors]
-    asked = {shifted(term.expr) for term in (*model.instruments, *regressors)}
+    asked = {shifted(term.expr) for term in (*model.instruments, *model.exogenous, *regressors)}
     unasked = {j: t for j, t in enumerate(structure.exogenous) if _names(t) and shifted(t.expr) not in asked}
     parts = {term: structure.loadings[term] for term in (*(e.left for e in model.equations), *regressors)}
     for identity, gap in zip(model.identities, structure.identities, strict=True):
@@ -153,6 +156,26 @@ def squared_sums(model: Model) -> Iterator[str]:
             case Binary("^", Binary("+", Column() as a, Column() as b), Number()):
                 crossed = f"{spell(a)} + {spell(b)} + {Term.of(Binary('*', a, b))}"
                 yield f"{term} is a power of the sum. R's meaning of it is written {crossed}."
+
+
+def multiplied_effects(model: Model) -> Iterator[Offer]:
+    """Effects for a name that is defined as a product, where each pair of values was more likely meant."""
+    for name in model.effects:
+        parts = list(walk(model.names.get(name, Column(name))))
+        columns = [part.name for part in parts if isinstance(part, Column) and part.level is None]
+        products = sum(isinstance(part, Binary) and part.operator == "*" for part in parts)
+        if len(set(columns)) > 1 and len(columns) + products == len(parts):
+            pair = grouping(*columns)
+            with suppress(ModelError):
+                changed = edited(model, effects=tuple(pair if e == name else e for e in model.effects))
+                yield Offer(
+                    f"the effects of {name} are for each value of an arithmetic product, so different pairs can "
+                    f"fall into one group. For one effect for each pair, write “effects: {pair}”.",
+                    f"Use an effect for each {' and '.join(columns)}",
+                    str(changed),
+                    "multiplied_effects",
+                    (name,),
+                )
 
 
 def _names(term: Term) -> set[str]:

@@ -18,16 +18,30 @@ from sem_engine.model.editing import (
     renormalised,
     toggled,
     unused_label,
+    with_base,
     with_column_renamed,
     with_columns_renamed,
     with_equation,
+    with_exogenous,
+    with_gap,
     without_definition,
 )
 from sem_engine.model.exact import Span, add_multiple
 from sem_engine.model.expressions import NO_LEADS
 from sem_engine.model.habits import respelled
 from sem_engine.model.limits import MAX_EQUATIONS, MAX_LAG, MAX_LEVELS, MAX_NESTING, MAX_VARIABLES
-from sem_engine.model.lines import Definition, Equation, Identity, Restriction
+from sem_engine.model.lines import (
+    BaseLevel,
+    Crossed,
+    Definition,
+    Equation,
+    Identity,
+    Restriction,
+    dummies_for,
+    grouping,
+    grouping_names,
+    terms_in,
+)
 from sem_engine.model.market import Curve, Market, crossing_market, is_crossing, market_of
 from sem_engine.model.model import Model
 from sem_engine.model.parser import (
@@ -100,12 +114,14 @@ __all__ = [
     "TEMPLATES",
     "UNUSED",
     "WITHOUT_VALUE",
+    "BaseLevel",
     "Binary",
     "Call",
     "Cast",
     "Coefficient",
     "Column",
     "Condition",
+    "Crossed",
     "Curve",
     "Definition",
     "Equation",
@@ -129,8 +145,11 @@ __all__ = [
     "constant_value",
     "crossing_market",
     "current_columns",
+    "dummies_for",
     "edited",
     "evaluate",
+    "grouping",
+    "grouping_names",
     "independent_rows",
     "is_crossing",
     "likeliest",
@@ -156,6 +175,7 @@ __all__ = [
     "spell",
     "spell_number",
     "template_of",
+    "terms_in",
     "toggled",
     "typeset_coefficient",
     "typeset_equation",
@@ -165,10 +185,13 @@ __all__ = [
     "unlogged",
     "unused_label",
     "walk",
+    "with_base",
     "with_column_renamed",
     "with_columns_renamed",
     "with_definition",
     "with_equation",
+    "with_exogenous",
+    "with_gap",
     "with_logs",
     "with_names",
     "without_definition",

@@ -1,6 +1,6 @@
 """Names for terms: write them out, and recognise the identities that are only such names."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
@@ -40,6 +40,7 @@ def with_terms(parts: Mapping[str, Any], change: Callable[[Term], Term]) -> dict
         ),
         "endogenous": tuple(dict.fromkeys(map(change, parts["endogenous"]))),
         "instruments": tuple(dict.fromkeys(map(change, parts["instruments"]))),
+        "exogenous": tuple(dict.fromkeys(map(change, parts["exogenous"]))),
         "restrictions": tuple(
             replace(item, weights=tuple((w, replace(c, term=change(c.term))) for w, c in item.weights))
             for item in parts["restrictions"]
@@ -52,10 +53,21 @@ def with_terms(parts: Mapping[str, Any], change: Callable[[Term], Term]) -> dict
 
 
 def with_definitions(parts: Mapping[str, Any], definitions: Iterable[Definition]) -> dict[str, Any]:
-    """The same fields and the definitions, with every defined name written out."""
-    resolved = _resolved(tuple(dict.fromkeys(definitions)))
-    names = {item.name: item.term.expr for item in resolved}
+    """The same fields and the definitions, with every defined name written out unless it is exogenous."""
+    declared = {term.written or term.expr for term in parts["exogenous"]}
+    resolved = _resolved(tuple(dict.fromkeys(definitions)), declared)
+    names = {item.name: item.meaning for item in resolved}
     return {"definitions": resolved, **with_terms(parts, lambda term: expanded(term, names))}
+
+
+def given_formulas(definitions: Sequence[Definition]) -> dict[str, Expr]:
+    """How each exogenous name is computed from the columns of the data."""
+    given = {item.name for item in definitions if item.given}
+    return (
+        {item.name: item.term.expr for item in _resolved(definitions, ()) if item.name in given}
+        if given
+        else {}
+    )
 
 
 def expanded(term: Term, names: Mapping[str, Expr]) -> Term:
@@ -101,7 +113,7 @@ def _nesting(expr: Expr) -> int:
     return 1 + _nesting(expr.argument) if isinstance(expr, Call | Lag) else 0
 
 
-def _resolved(definitions: Sequence[Definition]) -> tuple[Definition, ...]:
+def _resolved(definitions: Sequence[Definition], exogenous: Container[Expr]) -> tuple[Definition, ...]:
     """One definition may use another, in any order."""
     given: dict[str, Term] = {}
     for item in definitions:
@@ -118,11 +130,19 @@ def _resolved(definitions: Sequence[Definition]) -> tuple[Definition, ...]:
             f"such as {quote('new_' + circle[0])}. A stock that builds on its own past is an identity."
         ) from None
     names: dict[str, Expr] = {}
+    found: dict[str, Definition] = {}
     for name in order:
-        given[name] = expanded(given[name], names)
-        names[name] = given[name].expr
-        linear_form(names[name])  # refuses a division by zero, used or not
-    return tuple(Definition(name, term) for name, term in given.items())
+        term = expanded(given[name], names)
+        linear_form(term.expr)  # refuses a division by zero, used or not
+        found[name] = Definition(name, term, Column(name) in exogenous and _is_computed(term.expr))
+        names[name] = found[name].meaning
+    return tuple(found[name] for name in given)
+
+
+def _is_computed(expr: Expr) -> bool:
+    """Whether it is one new series of numbers, and not another name for a column or for a set of dummies."""
+    factor = any(isinstance(part, Call) and part.function == "factor" for part in walk(expr))
+    return not factor and not (isinstance(expr, Column) and expr.level is None)
 
 
 def _mentioned(term: Term) -> set[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
+from fractions import Fraction
 from itertools import count
 from typing import Any
 
@@ -9,7 +10,18 @@ from sem_engine.errors import ModelError
 from sem_engine.model.algebra import shifted
 from sem_engine.model.definitions import expanded, with_definitions, with_terms
 from sem_engine.model.endogeneity import occurs_in
-from sem_engine.model.lines import Definition, Equation, Restriction
+from sem_engine.model.exogeneity import stands_among
+from sem_engine.model.expressions import Reader
+from sem_engine.model.lines import (
+    BaseLevel,
+    Definition,
+    Equation,
+    Identity,
+    Restriction,
+    grouping,
+    grouping_names,
+    terms_in,
+)
 from sem_engine.model.model import Model
 from sem_engine.model.terms import CONSTANT, Coefficient, Expr, Term, spell, with_names
 
@@ -22,8 +34,18 @@ def edited(model: Model, **changes: Any) -> Model:
         parts["subperiod"] = changes.get("subperiod")
     present = {(e.label, shifted(term.expr)) for e in parts["equations"] for term in e.terms}
     labels = {equation.label for equation in parts["equations"]}
-    used = [term for equation in parts["equations"] for term in (equation.left, *equation.regressors)]
-    used += [term for item in parts["identities"] for term in (item.left, *(term for _, term in item.right))]
+    used = terms_in(parts["equations"], parts["identities"])
+    # An exogenous name that stayed behind would become an instrument, which nobody has claimed it to be.
+    before = (*terms_in(model.equations, model.identities), *model.instruments)
+    after = (*used, *parts["instruments"])
+    gone = [term for term in model.exogenous if stands_among(term, before) and not stands_among(term, after)]
+    parts["exogenous"] = tuple(term for term in parts["exogenous"] if term not in gone)
+    coded = (
+        *terms_in(parts["equations"], ()),
+        *parts["instruments"],
+        *(t for t in parts["exogenous"] if not stands_among(t, used)),
+    )
+    parts["bases"] = tuple(item for item in parts["bases"] if stands_among(Term.column(item.column), coded))
     groups = (tuple(label for label in group if label in labels) for group in parts["uncorrelated"])
     parts["uncorrelated"] = tuple(group for group in groups if len(group) > 1)
     parts["endogenous"] = tuple(term for term in parts["endogenous"] if occurs_in(term, used))
@@ -41,7 +63,7 @@ def _parts(model: Model) -> dict[str, Any]:
 
 def with_column_renamed(model: Model, old: str, new: str) -> Model:
     """Follow the renaming of a column of the data, or of a defined name."""
-    if new in model.names or (new != old and new in model.columns):
+    if new in model.names or (new != old and new in model.sources):
         raise ModelError(f"The model already uses the name {new}. Choose another.")
     follows = any(e.label == e.left.title == old for e in model.equations) and new not in model.labels
     return with_columns_renamed(renamed(model, old, new) if follows else model, {old: new})
@@ -61,7 +83,8 @@ def with_columns_renamed(model: Model, names: Mapping[str, str], respell: bool =
     parts = _parts(model)
     parts |= with_terms(parts, changed)
     parts |= {key: name(parts[key]) for key in ("time", "subperiod", "panel", "weights")}
-    parts["effects"] = tuple(dict.fromkeys(map(name, model.effects)))
+    parts["effects"] = tuple(dict.fromkeys(grouping(*map(name, grouping_names(e))) for e in model.effects))
+    parts["bases"] = tuple(replace(item, column=name(item.column)) for item in model.bases)
     parts["sample"] = tuple(replace(item, column=name(item.column)) for item in parts["sample"])
     parts["definitions"] = tuple(Definition(name(d.name), changed(d.term, spell)) for d in model.definitions)
     return Model(**parts)
@@ -77,10 +100,41 @@ def without_definition(model: Model, name: str) -> Model:
 
     if name in model.row_columns:
         raise ModelError(f"{name} chooses, groups or weights the rows. Take it off there first.")
+    if name in model.given:
+        raise ModelError(
+            f"{name} is taken as given under that name. Take it off the exogenous variables first."
+        )
     others = tuple(
         Definition(d.name, written_out(d.term, spell)) for d in model.definitions if d.name != name
     )
     return edited(model, definitions=others, **with_terms(_parts(model), written_out))
+
+
+def with_exogenous(model: Model, name: str) -> Model:
+    """Take a column or a defined name as given, even if it was called endogenous."""
+    term = Term.column(name)
+    others = tuple(other for other in model.endogenous if (other.written or other.expr) != term.expr)
+    return edited(model, endogenous=others, exogenous=(*model.exogenous, term))
+
+
+def with_gap(model: Model, identity: Identity, name: str) -> Model:
+    """Make an identity hold in any data, by adding what it leaves over as an exogenous variable."""
+    if name in model.names or name in model.sources:
+        raise ModelError(f"The model already uses the name {name}. Choose another.")
+    gap = Term.column(name)
+    whole = replace(identity, right=(*identity.right, (Fraction(1), gap)))
+    return edited(
+        model,
+        identities=tuple(whole if item == identity else item for item in model.identities),
+        definitions=(*model.definitions, Definition(name, Reader(identity.gap).formula())),
+        exogenous=(*model.exogenous, gap),
+    )
+
+
+def with_base(model: Model, column: str, level: str | None) -> Model:
+    """Choose a category's base level, or with None go back to its first."""
+    others = tuple(item for item in model.bases if item.column != column)
+    return edited(model, bases=others if level is None else (*others, BaseLevel(column, level)))
 
 
 def with_equation(model: Model, label: str, **changes: Any) -> Model:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from sem_engine.errors import ModelError
 from sem_engine.model.algebra import Form, current_columns, linear_form, shifted
-from sem_engine.model.terms import Expr, Term, walk
+from sem_engine.model.terms import ONE, Expr, Term, walk
 
 
 def occurs_in(declared: Term, used: Sequence[Term]) -> bool:
@@ -36,6 +36,7 @@ class Endogeneity:
         self._columns = {name for t in named if len(self._current[t]) == 1 for name in self._current[t]}
         self._lefts = {shifted(term.expr) for term in lefts}
         self._whole = {shifted(term.expr): term for term in named if self._stays_whole(term, used)}
+        self._named = named
         self._by_form = {frozenset(linear_form(atom).items()): atom for atom in self._whole}
 
     def form(self, term: Term) -> Form:
@@ -46,6 +47,18 @@ class Endogeneity:
 
     def is_endogenous(self, atom: Expr) -> bool:
         return bool(current_columns(atom) & self._columns) or any(part in self._whole for part in walk(atom))
+
+    def reaches(self, expr: Expr) -> bool:
+        """Whether any part of an expression is endogenous."""
+        return any(map(self.is_endogenous, self.form(Term.of(expr))))
+
+    def is_multiple(self, form: Form) -> bool:
+        """Whether a sum without a constant is a multiple of a left side or of a declared term."""
+        others = ({a: w for a, w in linear_form(term.expr).items() if a != ONE} for term in self._named)
+        return any(
+            other.keys() == form.keys() and len({form[atom] / other[atom] for atom in form}) == 1
+            for other in others
+        )
 
     def rival_forms(self, atoms: Sequence[Expr]) -> list[Expr]:
         """Endogenous atoms that are functions of the same variable, and so make the system nonlinear."""

@@ -11,7 +11,8 @@ from sem_engine.model.foreign_terms import NAME, main_effects_too, respelled_ter
 from sem_engine.model.tokens import QUOTED
 
 _HEADINGS = {
-    "instruments": "instruments?|exogenous|exog|exo|predetermined|instr?|ivs?|excluded",
+    "instruments": "instruments?|instr?|ivs?|excluded",
+    "exogenous": "exogenous|exog|exo|predetermined",
     "endogenous": "endogenous|endog|endo",
     "define": "define|definition|def|let|gen|generate|genr|series",
     "sample": "sample|smpl|filter|subset|where|if|keep",
@@ -24,7 +25,7 @@ _HEADINGS = {
 _LONGEST = 600  # characters in a line, which keeps the patterns below quick
 _SOME_UNIT = "your_unit"
 _ASIDE = "# not part of the model:"
-_LISTS = ("instruments", "endogenous", "effects", "time")
+_LISTS = ("instruments", "exogenous", "endogenous", "time")
 _COEFFICIENT = re.compile(r"(?:[a-dA-D]|alpha|beta|gamma|delta|[α-ω])_?[\d₀-₉]*|[cC]\(\d+\)")
 _ERROR = re.compile(r"(?:[uev]|eps|epsilon|err|error|ε)(?:_?[\dtids]+)?")
 _CONSTANTS = ("c", "C", "const", "_cons", "constant", "intercept", "Intercept", "0")
@@ -42,7 +43,11 @@ def respelled(text: str, columns: Collection[str] | None = None, comments: bool 
     found = {
         line: _protected(line, comments, lambda code: _line(code, columns, lone, unit)) for line in lines
     }
-    return {line: ours for line, ours in found.items() if _squeezed(ours) != _squeezed(line)}
+    changes = {line: ours for line, ours in found.items() if _squeezed(ours) != _squeezed(line)}
+    if any(ours.startswith("define:") for ours in found.values()):
+        return changes
+    # With no defined name to take as given, another package's list of exogenous variables is its instruments.
+    return {line: re.sub("^exogenous:", "instruments:", ours) for line, ours in changes.items()}
 
 
 def caveats_of(line: str, ours: str) -> Iterator[str]:
@@ -135,6 +140,8 @@ def _statement(code: str, columns: Collection[str] | None, unit: str) -> str | N
 
 
 def _declaration(keyword: str, body: str, columns: Collection[str] | None) -> str:
+    if keyword == "effects":
+        return f"effects: {', '.join(_effects(body))}"
     if keyword in _LISTS:
         items = [part for item in split_outside(body, ",+ ") for part in main_effects_too(item, columns)]
         return (
@@ -143,6 +150,13 @@ def _declaration(keyword: str, body: str, columns: Collection[str] | None) -> st
     if keyword == "sample":
         body = body.removeprefix("if ")
     return f"{keyword}: {respelled_terms(body, columns)}"
+
+
+def _effects(body: str) -> Iterator[str]:
+    """fixest's region^year, Stata's region#year and R's region:year are pairs. A slope, c.x, is not."""
+    for item in split_outside(re.sub(r" ?([*^#:]) ?", r"\1", body), ",+ "):
+        item = re.sub(r"(?<![\w.])(?:i\.|(?:as\.)?factor\((\w+)\))", lambda found: found[1] or "", item)
+        yield item if re.search(r"(?<![\w.])c\.", item) else " * ".join(split_outside(item, "*^#:"))
 
 
 def _is_constant(name: str, columns: Collection[str] | None) -> bool:

@@ -1,10 +1,12 @@
 """The kinds of line in a model: behavioural equations, identities, definitions and restrictions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Self
 
-from sem_engine.model.terms import CONSTANT, Coefficient, Term, quote, spell, spell_number
+from sem_engine.model.conditions import Condition
+from sem_engine.model.terms import CONSTANT, Coefficient, Column, Expr, Term, quote, spell, spell_number
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,28 @@ class Identity:
     right: tuple[tuple[Fraction, Term], ...]
 
     @property
+    def terms(self) -> tuple[Term, ...]:
+        return (self.left, *(term for _, term in self.right))
+
+    @property
+    def gap(self) -> str:
+        """The left side less the right, as text."""
+        return Identity(
+            self.left, ((Fraction(1), self.left), *((-w, term) for w, term in self.right))
+        ).formula
+
+    @property
     def formula(self) -> str:
         return _weighted_sum((weight, "" if term == CONSTANT else term.text) for weight, term in self.right)
 
     def __str__(self) -> str:
         return f"{self.left} = {self.formula}"
+
+
+def terms_in(equations: Iterable[Equation], identities: Iterable[Identity]) -> list[Term]:
+    """Of both sides."""
+    found = [term for item in equations for term in (item.left, *item.regressors)]
+    return found + [term for item in identities for term in item.terms]
 
 
 @dataclass(frozen=True)
@@ -48,6 +67,12 @@ class Definition:
 
     name: str
     term: Term
+    given: bool = field(default=False, compare=False)  # set by a model that declares the name exogenous
+
+    @property
+    def meaning(self) -> Expr:
+        """What takes the name's place in other terms: a given name is a column of its own."""
+        return Column(self.name) if self.given else self.term.expr
 
     def __str__(self) -> str:
         return f"define: {quote(self.name)} = {self.term}"
@@ -65,6 +90,47 @@ class Restriction:
         if len(parts) == 2 and parts[1][0] < 0 and not self.value:
             return f"{_weighted_sum(parts[:1])} = {_weighted_sum([(-parts[1][0], parts[1][1])])}"
         return f"{_weighted_sum(parts)} = {spell_number(self.value)}"
+
+
+class Crossed(str):
+    """`region * year` among the effects: a group for each combination of these columns' values."""
+
+    names: tuple[str, ...]
+
+    def __new__(cls, *names: str) -> Self:
+        crossed = super().__new__(cls, " * ".join(map(quote, names)))
+        crossed.names = names
+        return crossed
+
+    def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.names
+
+
+def grouping(*names: str) -> str:
+    """One set of effects, for one column or for the combinations of several."""
+    first, *others = dict.fromkeys(names)
+    return Crossed(first, *others) if others else first
+
+
+def grouping_names(effect: str) -> tuple[str, ...]:
+    return effect.names if isinstance(effect, Crossed) else (effect,)
+
+
+def dummies_for(effect: str) -> str:
+    """The regressor that stands for the same groups."""
+    factors = " * ".join(f"factor({quote(name)})" for name in grouping_names(effect))
+    return f"({factors})" if isinstance(effect, Crossed) else factors
+
+
+@dataclass(frozen=True)
+class BaseLevel:
+    """`base: column = level`: the level that a category's dummies are measured against."""
+
+    column: str
+    level: str
+
+    def __str__(self) -> str:
+        return f"base: {Condition(self.column, '=', self.level)}"
 
 
 def _weighted_sum(parts: Iterable[tuple[Fraction, str]]) -> str:

@@ -9,7 +9,15 @@ from itertools import combinations
 from sem_engine.errors import ModelError, suggestion
 from sem_engine.model.algebra import constant_value, linear_form, shifted
 from sem_engine.model.conditions import Condition
-from sem_engine.model.definitions import as_definition, expanded, naming_identities, with_definitions
+from sem_engine.model.definitions import (
+    as_definition,
+    expanded,
+    given_formulas,
+    naming_identities,
+    with_definitions,
+)
+from sem_engine.model.endogeneity import Endogeneity
+from sem_engine.model.exogeneity import check_exogenous, stands_among
 from sem_engine.model.hashes import Hash
 from sem_engine.model.limits import (
     MAX_COEFFICIENTS,
@@ -19,7 +27,17 @@ from sem_engine.model.limits import (
     MAX_EQUATIONS,
     MAX_RESTRICTIONS,
 )
-from sem_engine.model.lines import Definition, Equation, Identity, Restriction
+from sem_engine.model.lines import (
+    BaseLevel,
+    Crossed,
+    Definition,
+    Equation,
+    Identity,
+    Restriction,
+    dummies_for,
+    grouping_names,
+    terms_in,
+)
 from sem_engine.model.restrictions import Constraints, reduce_restrictions
 from sem_engine.model.structure import Structure, derive_structure
 from sem_engine.model.terms import CONSTANT, Call, Coefficient, Expr, Term, columns_in, quote, walk
@@ -41,10 +59,12 @@ class Model:
     sample: tuple[Condition, ...] = ()
     subperiod: str | None = None  # the quarter or month, where `time` is only the year
     panel: str | None = None
-    effects: tuple[str, ...] = ()
+    effects: tuple[str, ...] = ()  # each a column, or several that are `Crossed`
     weights: str | None = None
     remarks: tuple[str, ...] = field(default=(), compare=False)  # on how the text was read
     hashes: tuple[Hash, ...] = field(default=(), compare=False)  # comments that may be interactions
+    exogenous: tuple[Term, ...] = ()  # as declared; `structure.exogenous` has all that is predetermined
+    bases: tuple[BaseLevel, ...] = ()
     structure: Structure = field(init=False, compare=False)
     constraints: Constraints = field(init=False, compare=False)
 
@@ -54,7 +74,10 @@ class Model:
         self._check_rows()
         self._check_terms()
         self._check_labels()
-        structure = derive_structure(self.equations, self.identities, self.endogenous, self.instruments)
+        self._check_bases()
+        if self.exogenous:
+            check_exogenous(self.exogenous, self.given, self.identities, self.endogeneity)
+        structure = derive_structure(self.equations, self.identities, self.endogenous, self.outside)
         object.__setattr__(self, "structure", structure)
         rows = [{self.position(c): weight for weight, c in item.weights} for item in self.restrictions]
         sizes = [len(equation.terms) for equation in self.equations]
@@ -71,7 +94,7 @@ class Model:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        """The data columns that the model's variables are computed from."""
+        """The columns that the model's variables are computed from. A `given` name is one of them."""
         found = (column.name for term in self.structure.variables for column in columns_in(term.expr))
         return tuple(dict.fromkeys(found))
 
@@ -79,19 +102,47 @@ class Model:
     def row_columns(self) -> tuple[str, ...]:
         """The columns, or defined names, that order, group, weight and choose the rows."""
         chosen = (item.column for item in self.sample if isinstance(item.column, str))
-        names = (self.time, self.subperiod, self.panel, *self.effects, self.weights, *chosen)
+        groups = (name for effect in self.effects for name in grouping_names(effect))
+        names = (self.time, self.subperiod, self.panel, *groups, self.weights, *chosen)
         return tuple(dict.fromkeys(name for name in names if name is not None))
 
     @cached_property
     def names(self) -> dict[str, Expr]:
-        """What each defined name stands for."""
-        return {item.name: item.term.expr for item in self.definitions}
+        """What each defined name stands for. One that is `given` stands for the column of its own name."""
+        return {item.name: item.meaning for item in self.definitions}
+
+    @cached_property
+    def given(self) -> dict[str, Expr]:
+        """The defined names that are declared exogenous, and how each is computed, once, from the data."""
+        return given_formulas(self.definitions)
+
+    @cached_property
+    def sources(self) -> tuple[str, ...]:
+        """Every column that is read from the data, or else computed from an identity."""
+        computed = (
+            column.name for expr in (*self.row_terms, *self.given.values()) for column in columns_in(expr)
+        )
+        names = dict.fromkeys((*self.columns, *self.row_columns, *computed))
+        return tuple(name for name in names if name not in self.names)
+
+    @cached_property
+    def outside(self) -> tuple[Term, ...]:
+        """The `instruments`, and whatever is declared exogenous and is in no equation or identity."""
+        used = terms_in(self.equations, self.identities)
+        unused = (term for term in self.exogenous if not stands_among(term, used))
+        return tuple(dict.fromkeys((*self.instruments, *unused)))
+
+    @cached_property
+    def endogeneity(self) -> Endogeneity:
+        lefts = [item.left for item in self.equations] + [item.left for item in self.identities]
+        return Endogeneity(lefts, self.endogenous, terms_in(self.equations, self.identities))
 
     @cached_property
     def row_terms(self) -> tuple[Expr, ...]:
         """What has to be computed to group, weight and choose the rows."""
         computed = (item.column.expr for item in self.sample if isinstance(item.column, Term))
-        return (*computed, *(self.names[name] for name in self.row_columns if name in self.names))
+        names = self.names | self.given
+        return (*computed, *(names[name] for name in self.row_columns if name in names))
 
     @cached_property
     def has_factors(self) -> bool:
@@ -100,7 +151,7 @@ class Model:
 
     @cached_property
     def longest_lag(self) -> int:
-        exprs = (*(term.expr for term in self.structure.variables), *self.row_terms)
+        exprs = (*(term.expr for term in self.structure.variables), *self.row_terms, *self.given.values())
         return max((column.lag for expr in exprs for column in columns_in(shifted(expr))), default=0)
 
     @cached_property
@@ -129,7 +180,11 @@ class Model:
     @cached_property
     def _text(self) -> str:
         lines = [*self.comments, *map(str, (*self.definitions, *self.equations, *self.identities))]
-        for keyword, terms in (("endogenous", self.endogenous), ("instruments", self.instruments)):
+        for keyword, terms in (
+            ("endogenous", self.endogenous),
+            ("exogenous", self.exogenous),
+            ("instruments", self.instruments),
+        ):
             if terms:
                 lines.append(f"{keyword}: {', '.join(map(str, terms))}")
         lines += [f"restrict: {restriction}" for restriction in self.restrictions]
@@ -140,8 +195,11 @@ class Model:
             ("effects", self.effects),
             ("weights", (self.weights,)),
         ):
-            if given := [quote(name) for name in names if name is not None]:
+            if given := [
+                name if isinstance(name, Crossed) else quote(name) for name in names if name is not None
+            ]:
                 lines.append(f"{keyword}: {', '.join(given)}")
+        lines += map(str, self.bases)
         lines += [f"sample: {condition}" for condition in self.sample]
         return "\n".join(lines)
 
@@ -156,9 +214,10 @@ class Model:
             object.__setattr__(self, name, value)
 
     def _write_out_names(self) -> None:
-        """After this no `expr` holds a defined name, so that naming a term can change no result."""
+        """After this no `expr` holds a defined name, unless it is exogenous: naming a term changes no result."""
         self._assign(with_definitions(vars(self), self.definitions))
-        if naming := naming_identities(self.equations, self.identities, self.endogenous, self.instruments):
+        given = (*self.instruments, *self.exogenous)
+        if naming := naming_identities(self.equations, self.identities, self.endogenous, given):
             said = [f"“{item}” only names a term, so it is read as “define: {item}”." for item in naming]
             self._assign({"remarks": (*self.remarks, *said)})
             self._assign({"identities": tuple(item for item in self.identities if item not in naming)})
@@ -171,14 +230,26 @@ class Model:
             )
         if self.panel is not None and self.panel in (self.time, self.subperiod):
             raise ModelError(f"{self.panel} cannot be both the panel unit and the time column. Change one.")
-        if len(self.effects) > MAX_EFFECTS or len(set(self.effects)) < len(self.effects):
+        sets = {frozenset(grouping_names(effect)) for effect in self.effects}
+        if len(self.effects) > MAX_EFFECTS or len(sets) < len(self.effects):
+            last = min(reversed(self.effects), key=lambda effect: isinstance(effect, Crossed))
             raise ModelError(
-                "Fixed effects are for one column, or for two different ones. "
-                f"Put any other among the regressors, as factor({quote(self.effects[-1])})."
+                "Fixed effects are for one column, or for two different ones; a pair such as region * year counts "
+                f"as one. Put any other among the regressors, as {dummies_for(last)}."
             )
         if self.effects and len({equation.constant for equation in self.equations}) > 1:
             # The effects give every equation a constant, so leaving one out identifies nothing.
             self._assign({"equations": tuple(replace(item, constant=True) for item in self.equations)})
+
+    def _check_bases(self) -> None:
+        for name, times in Counter(item.column for item in self.bases).items():
+            if times > 1:
+                raise ModelError(f"{name} is given two base levels. Keep one.")
+            if not stands_among(Term.column(name), terms := (*terms_in(self.equations, ()), *self.outside)):
+                known = (column.name for term in terms for column in columns_in(term.expr))
+                raise ModelError(
+                    f"{name} has a base level but is no regressor or instrument. {suggestion(name, known)}"
+                )
 
     def _check_size(self) -> None:
         if not self.equations:
@@ -205,7 +276,7 @@ class Model:
         for identity in self.identities:
             right = tuple(term for _, term in identity.right if term != CONSTANT)
             _check_line(f"the identity for {identity.left}", identity.left, right)
-        for term in (*self.endogenous, *self.instruments):
+        for term in (*self.endogenous, *self.exogenous, *self.instruments):
             _check_line("the lists of endogenous variables and instruments", term, ())
 
     def _check_labels(self) -> None:

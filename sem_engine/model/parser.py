@@ -11,7 +11,7 @@ from sem_engine.model.definitions import expanded
 from sem_engine.model.expressions import Reader
 from sem_engine.model.habits import caveats_of, respelled, with_lines
 from sem_engine.model.limits import MAX_TEXT
-from sem_engine.model.lines import Definition, Equation, Restriction
+from sem_engine.model.lines import Definition, Equation, Restriction, terms_in
 from sem_engine.model.model import Model
 from sem_engine.model.statements import (
     Draft,
@@ -104,13 +104,14 @@ def _parsed(text: str) -> Model:
         weights=next(iter(draft.once.get("weights", ())), None),
         remarks=tuple(remarks),
         hashes=tuple(draft.hashes),
+        exogenous=tuple(draft.exogenous),
+        bases=tuple(dict.fromkeys(draft.bases)),
     )
 
 
 def _match_case(draft: Draft) -> list[str]:
     """Spell a variable that is called endogenous as the equations do, where only its capitals differ."""
-    terms = [term for item in draft.equations for term in (item.left, *item.regressors)]
-    terms += [term for item in draft.identities for term in (item.left, *(term for _, term in item.right))]
+    terms = terms_in(draft.equations, draft.identities)
     used = {
         name for t in (*terms, *(item.term for item in draft.definitions)) for name in current_columns(t.expr)
     }
@@ -138,7 +139,7 @@ def parse_term(text: str, definitions: Iterable[Definition] = ()) -> Term:
     reader = Reader(text)
     term = reader.term()
     reader.expect("end", "one term")
-    return expanded(term, {item.name: item.term.expr for item in definitions})
+    return expanded(term, {item.name: item.meaning for item in definitions})
 
 
 def parse_restrictions(text: str) -> list[Restriction]:

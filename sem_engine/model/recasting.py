@@ -56,6 +56,9 @@ def replaced(model: Model, swaps: Mapping[Expr, Expr], everywhere: bool = True) 
         model = renamed(model, first.label, new(first.left).title)
     changes = with_terms(vars(model), new)
     equations = tuple(replace(e, regressors=tuple(dict.fromkeys(e.regressors))) for e in changes["equations"])
+    # A given name is given in every form, so its declaration stays as it is.
+    kept = [term for term in model.exogenous if term.title in model.given]
+    changes["exogenous"] = tuple(term if term in kept else new(term) for term in model.exogenous)
     return edited(model, **changes | {"equations": equations, "sample": model.sample})
 
 

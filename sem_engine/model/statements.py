@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Container, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeVar
@@ -12,7 +13,7 @@ from sem_engine.model.conditions import Condition, read_conditions
 from sem_engine.model.exact import add_multiple
 from sem_engine.model.expressions import Reader
 from sem_engine.model.hashes import Hash, hash_in
-from sem_engine.model.lines import Definition, Equation, Identity, Restriction
+from sem_engine.model.lines import BaseLevel, Definition, Equation, Identity, Restriction, grouping
 from sem_engine.model.terms import (
     CONSTANT,
     ONE,
@@ -30,9 +31,9 @@ from sem_engine.model.terms import (
 )
 
 KEYWORDS: tuple[str, ...] = ("endogenous", "instruments", "restrict", "uncorrelated", "time")
-KEYWORDS += ("define", "sample", "panel", "effects", "weights")
-_SAMPLE = re.compile(
-    r"\s*sample\s*:(?![^`\"'“#]*[~∼˜](?!=))(.*)", re.IGNORECASE
+KEYWORDS += ("define", "sample", "panel", "effects", "weights", "exogenous", "base")
+_CONDITIONS = re.compile(
+    r"\s*(sample|base)\s*:(?![^`\"'“#]*[~∼˜](?!=))(.*)", re.IGNORECASE
 )  # not an equation of that label
 _OPTIONS = ("cluster", "robust", "vce", "cov", "method")
 _NOT_IN_A_MODEL = (
@@ -48,6 +49,8 @@ class Draft:
     identities: list[Identity] = field(default_factory=list)
     endogenous: list[Term] = field(default_factory=list)
     instruments: list[Term] = field(default_factory=list)
+    exogenous: list[Term] = field(default_factory=list)
+    bases: list[BaseLevel] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
     uncorrelated: list[tuple[str, ...]] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
@@ -59,9 +62,13 @@ class Draft:
 
 
 def read_line(line: str, draft: Draft, text: str) -> None:
-    if found := _SAMPLE.fullmatch(line):
-        conditions, comment = read_conditions(found[1])
-        draft.sample += conditions
+    if found := _CONDITIONS.fullmatch(line):
+        if found[1].lower() == "sample":
+            conditions, comment = read_conditions(found[2])
+            draft.sample += conditions
+        else:
+            bases, comment = _base_levels(found[2])
+            draft.bases += bases
         draft.comments += [comment] if comment else []
         return
     reader = Reader(line)
@@ -82,6 +89,16 @@ def read_line(line: str, draft: Draft, text: str) -> None:
         raise ModelError("Write an equation as y ~ a + b, or an identity as y = a + b.")
 
 
+def _base_levels(text: str) -> tuple[list[BaseLevel], str]:
+    with suppress(ModelError):
+        found, comment = read_conditions(text)
+        if all(item.operator == "=" and isinstance(item.column, str) for item in found):
+            return [BaseLevel(str(item.column), str(item.value)) for item in found], comment
+    raise ModelError(
+        'Write the column, = and its base level, as in base: region = "North" or base: year = 1990.'
+    )
+
+
 def _heading(reader: Reader) -> str:
     """The words before a colon that opens the line."""
     words: list[str] = []
@@ -99,6 +116,8 @@ def _declaration(reader: Reader, heading: str, draft: Draft) -> None:
     match heading.lower():
         case "endogenous":
             draft.endogenous += _separated(reader, reader.term)
+        case "exogenous":
+            draft.exogenous += _separated(reader, reader.term)
         case "instruments":
             draft.instruments += _separated(reader, reader.term)
         case "restrict":
@@ -109,7 +128,7 @@ def _declaration(reader: Reader, heading: str, draft: Draft) -> None:
         case "define":
             draft.definitions.append(_definition(reader))
         case "effects":
-            draft.effects += _columns(reader)
+            draft.effects += map(_effect, _separated(reader, reader.formula))
         case "time" | "panel" | "weights" as keyword:
             names = _columns(reader)
             if len(names) > (2 if keyword == "time" else 1):
@@ -145,6 +164,20 @@ def _columns(reader: Reader) -> list[str]:
         if not isinstance(term.expr, Column) or term.expr.level is not None:
             raise ModelError(f"This line takes names only. Name {term} first, as in define: w = {term}.")
     return [columns_in(term.expr)[0].name for term in names]
+
+
+def _effect(term: Term) -> str:
+    for part in walk(term.expr):
+        if not (
+            part.level is None
+            if isinstance(part, Column)
+            else isinstance(part, Binary) and part.operator == "*"
+        ):
+            raise ModelError(
+                "This line takes names only, or pairs such as region * year. "
+                f"Name {term} first, as in define: g = {term}."
+            )
+    return grouping(*(column.name for column in columns_in(term.expr)))
 
 
 def _separated(reader: Reader, read: Callable[[], Item]) -> list[Item]:

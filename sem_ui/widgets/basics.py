@@ -13,10 +13,12 @@ import sem_engine as sem
 from sem_engine.errors import capitalised
 from sem_engine.formatting import Offer, as_note, html_table, markdown, unquoted
 from sem_engine.identification import Verdict
+from sem_engine.model import with_column_renamed
 from sem_ui.session import state
 from sem_ui.session.binding import attempt
 from sem_ui.widgets.glossary import marked
 
+_LONGEST_NAME = 60
 _BADGES = {
     "under": ":red-badge[:material/close: Not identified]",
     "exact": ":green-badge[:material/check: Exactly identified]",
@@ -77,16 +79,40 @@ def offers(
         with st.container(gap="xsmall", key=f"{'offers' if is_new else 'answers'}_{key}_{i}"):
             if is_new:
                 say(_opening(reason, answers[0].text))
-            row = st.container(horizontal=True, gap="xsmall")
+            row = st.container(horizontal=True, gap="xsmall", vertical_alignment="center")
             for j, offer in enumerate(answers):
+                name_key = f"{key}_{i}_{j}_name_{offer.new_name}"
                 row.button(
                     markdown(unquoted(offer.action)),
                     icon=":material/auto_fix_high:",
                     key=f"{key}_{i}_{j}",
                     wrap=True,
                     on_click=attempt,
-                    args=(partial(adopt, offer.text),),
+                    args=(partial(_accept, offer, name_key, adopt),),
                 )
+                if offer.new_name:
+                    named = row.container(
+                        horizontal=True, gap="xsmall", vertical_alignment="center", width="content"
+                    )
+                    named.caption("named", width="content")
+                    named.text_input(
+                        "Name of the new variable",
+                        offer.new_name,
+                        max_chars=_LONGEST_NAME,
+                        key=name_key,
+                        label_visibility="collapsed",
+                        width=130,
+                    )
+
+
+def _accept(offer: Offer, name_key: str, adopt: Callable[[str], None]) -> None:
+    name = " ".join(st.session_state.get(name_key, "").split()) or offer.new_name
+    if name == offer.new_name:
+        adopt(offer.text)
+    elif name in map(str, state.current().table.frame.columns):
+        raise sem.ModelError(f"The data already have a column named {name}. Choose another name.")
+    else:
+        adopt(str(with_column_renamed(sem.parse_model(offer.text), offer.new_name, name)))
 
 
 def _opening(sentence: str, model_text: str) -> str:
