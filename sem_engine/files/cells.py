@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from sem_engine.files.dates import stamp
@@ -9,8 +10,9 @@ from sem_engine.files.dates import stamp
 Kind = Literal["blank", "missing", "number", "time", "word"]
 
 TRUTH = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
-# These are missing in any column; the marks below are missing only among numbers and times.
+# These are missing in any column, but for NA among codes; the marks below are missing only among numbers and times.
 ALWAYS_MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "<NA>", "#N/A", ".")
+_CODE = re.compile(r"[A-Z][A-Z0-9]{1,4}")
 # Statistical offices' remarks on a number: Eurostat's letters, which come in order, or a note in brackets.
 _FLAG = r" (?!bn|bp)(?=[b-z@])b?c?d?e?f?i?n?p?r?s?u?z?(?:@[CN])?| ?(?:\[[a-z]{1,2}\]|\([bepr]\)|\*{1,3})"
 _MISSING = re.compile(
@@ -78,6 +80,12 @@ def number_form(text: str) -> Form | None:
 
 def is_missing(text: str) -> bool:
     return not text or (len(text) < 20 and _MISSING.fullmatch(text) is not None)
+
+
+def is_among_codes(labels: Iterable[str]) -> bool:
+    """Whether NA would be one more code beside these, as Namibia is beside ZA and North America beside EU."""
+    others = [label for label in labels if label not in ALWAYS_MISSING]
+    return all(map(_CODE.fullmatch, others)) and any(len(label) == 2 for label in others)
 
 
 def kind(cell: str) -> Kind:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sem_engine.errors import counted, listed
-from sem_engine.files.cells import ALWAYS_MISSING, TRUTH, cell_text, is_missing, kind
+from sem_engine.files.cells import ALWAYS_MISSING, TRUTH, cell_text, is_among_codes, is_missing, kind
 from sem_engine.files.dates import read_times, shown_order, spacing, stamp
 from sem_engine.files.numbers import Numerals, is_whole
 from sem_engine.files.table import quoted
@@ -28,6 +28,7 @@ _NOTES = {
     "flags": "Flags after numbers, such as p for provisional, were removed in {}. The numbers were kept.",
     "truth": "Yes and true became 1, and no and false became 0, in {}.",
     "infinite": "Infinite values were read as missing in {}.",
+    "codes": "NA was kept as a code like the others in {}. If it means missing there, filter those rows out.",
     "empty": "There are no values in {}.",
 }
 
@@ -104,6 +105,15 @@ class TextColumn:
         sample = [label for label in self.labels[:50] if not is_missing(label)]
         return sum(stamp(label) is not None for label in sample) > 0.7 * len(sample)
 
+    @cached_property
+    def is_measured(self) -> bool:
+        """Many numbers with decimals, which one stray cell makes a factor in R."""
+        return self.is_numeric and sum("." in label for label in self.labels) > 10
+
+    @cached_property
+    def na_is_code(self) -> bool:
+        return "NA" in self.labels and is_among_codes(self.labels)
+
     def row(self, label: int) -> int:
         return int(self.rows[int(np.argmax(self.codes == label))])
 
@@ -114,7 +124,7 @@ class TextColumn:
         return np.append(values, np.nan)[self.codes]
 
     def spread_text(self, labels: list[str]) -> pd.Series:
-        blank = set(ALWAYS_MISSING)
+        blank = set(ALWAYS_MISSING) - ({"NA"} if self.na_is_code else set())
         values = np.array([*(np.nan if label in blank else label for label in labels), np.nan], dtype=object)
         return pd.Series(values[self.codes])
 
@@ -129,6 +139,7 @@ def convert(
     """Give each named column its type. Columns that are numeric already were read with `parsed_with`."""
     changes = Changes()
     texts = {str(n): TextColumn(str(n), c) for n, c in cells.items() if c.dtype.kind not in "if"}
+    texts = {name: column for name, column in texts.items() if not _stays_factor(cells[name], column)}
     numeric = [column for column in texts.values() if column.truth is None and column.is_numeric]
     proofs = {mark for column in numeric for mark in column.numerals.proofs}
     parsed = [
@@ -144,7 +155,9 @@ def convert(
     converted: dict[str, pd.Series | NDArray[np.generic]] = {}
     for name in cells.columns:
         values = cells[name]
-        if (column := texts.get(name)) is None:
+        if name not in texts and isinstance(values.dtype, pd.CategoricalDtype):
+            converted[name] = values.reset_index(drop=True)
+        elif (column := texts.get(name)) is None:
             given = values.to_numpy()
             finite = _finite(name, given, parsed_with is None, changes)
             converted[name] = values.reset_index(drop=True) if finite is given else finite
@@ -160,6 +173,14 @@ def convert(
             converted[name] = column.spread_text(labels)
     notes += changes.notes()
     return pd.DataFrame(converted, copy=False)
+
+
+def _stays_factor(cells: pd.Series, column: TextColumn) -> bool:
+    """A factor keeps its levels and their order, unless it holds yes and no, dates or measurements."""
+    if not isinstance(cells.dtype, pd.CategoricalDtype):
+        return False
+    yes_or_no = all(label.lower() in TRUTH for label in column.labels)
+    return not (yes_or_no or column.is_measured or (column.is_time and not column.is_numeric))
 
 
 def _finite(name: str, values: NDArray[np.float64], to_int: bool, changes: Changes) -> NDArray[np.generic]:
@@ -214,6 +235,8 @@ def _note_unread(column: TextColumn, unread: NDArray[np.bool_], expected: str, c
 
 
 def _text(column: TextColumn, changes: Changes) -> list[str]:
+    if column.na_is_code:
+        changes.columns["codes"].append(column.name)
     sample = column.labels[:1000]
     if 2 * sum(kind(label) == "number" and label.lower() not in TRUTH for label in sample) > len(sample):
         word = int(np.argmax(column.words))

@@ -201,7 +201,7 @@ def _evenly_spaced(stamps: list[Stamp | None], question: AmbiguityError) -> Time
 
 
 def _times(stamps: list[Stamp | None], day_first: bool) -> Times:
-    short = _full_years({s.year for s in stamps if s and s.year < 100})
+    short = full_years({s.year for s in stamps if s and s.year < 100})
     moments = [s and _start(s, short.get(s.year, s.year), day_first) for s in stamps]
     units = pd.Series([s and s.unit.replace("either", "date") for s in stamps], dtype=object)
     unit = str(units.mode()[0]) if units.notna().any() else "date"
@@ -252,7 +252,7 @@ def _settle_parts(stamps: list[Stamp | None]) -> list[Stamp | None]:
     return [s._replace(unit=unit) if s and s.unit in ("part", "iso month") else s for s in stamps]
 
 
-def _full_years(short: set[int]) -> dict[int, int]:
+def full_years(short: set[int]) -> dict[int, int]:
     """Give two-digit years the centuries that keep them closest together."""
     if not short:
         return {}

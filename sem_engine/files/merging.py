@@ -1,102 +1,93 @@
 """Add a second table's columns to a table, matching the rows by date or by key."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from sem_engine.errors import DataError, counted, listed
 from sem_engine.files import limits
-from sem_engine.files.cells import cell_text
-from sem_engine.files.dates import MONTHS_IN, TIME_NAME, read_times, spacing, stamp
+from sem_engine.files.aggregation import FREQUENCIES, adjective, aggregated
+from sem_engine.files.dates import MONTHS_IN
+from sem_engine.files.keys import Key, check_repeats, folded, read_key, shown, time_column
+from sem_engine.files.keys import likely_keys as likely_keys  # its released address
 from sem_engine.files.names import unused
 from sem_engine.files.reshaping import as_wide, years_into_rows
 from sem_engine.files.table import Table, quoted
+from sem_engine.notes import Note
 
-_ADVERBS = {"day": "daily", "year": "annual"}
-_RUN_TOGETHER = re.compile(r"^([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?$")  # 192607 or 19260701
+Pairs = Sequence[
+    tuple[str, str]
+]  # a column of the table, and the column of the other that must agree with it
+
 _OURS = "your data"
 
 
-@dataclass(frozen=True, eq=False)
-class _Key:
-    """A column to match on: each row's place among its distinct cells (-1 if blank), and those as periods."""
+@dataclass(frozen=True)
+class Conversion:
+    """A change of frequency that a merge needs: of the table's own rows, or of the other's."""
 
-    name: str
-    codes: np.ndarray
-    cells: list[str]
-    frequency: str | None = None
-    periods: list[int] = field(default_factory=list)
+    pair: tuple[str, str]
+    ours: bool
+    fine: str
+    coarse: str
 
-
-def _key(column: pd.Series) -> _Key:
-    """A period has one number, whether it is written 1950Q1, 1950-01-01 or 1950-03-31."""
-    codes, distinct = pd.factorize(column)
-    key = _Key(str(column.name), codes, list(map(cell_text, distinct.tolist())))
-    labels = [_RUN_TOGETHER.sub(lambda found: "-".join(filter(None, found.groups())), c) for c in key.cells]
-    if not labels or not all(map(stamp, labels[:20])):
-        return key
-    times = read_times(labels, lambda _: f"column {key.name}")
-    if np.isnat(times.starts).any():
-        return key
-    frequency = spacing(times.starts)[0] if times.unit == "date" else times.unit
-    counts = times.starts.astype("M8[M]" if frequency in MONTHS_IN else "M8[s]").astype(np.int64)
-    return replace(key, frequency=frequency, periods=(counts // MONTHS_IN.get(frequency, 1)).tolist())
+    def question(self, other_name: str) -> str:
+        """For a list of the rules."""
+        subject = "Your data are" if self.ours else f"{other_name} is"
+        return f"{subject} {adjective(self.fine)}. Each {self.coarse} takes the"
 
 
 def with_periods_in_rows(other: Table, beside: Table) -> Table:
     """A second file with years across its columns is turned, to suit a table that has them in rows."""
-    if _time_column(other.frame) or not _time_column(beside.frame) or not (wide := as_wide(other)):
+    if time_column(other.frame) or not time_column(beside.frame):
         return other
-    return years_into_rows(wide, series=wide.series_column)
+    wide = as_wide(other)
+    return years_into_rows(wide, series=wide.series_column) if wide and wide.is_evident else other
 
 
-def likely_keys(table: Table, other: Table) -> list[tuple[str, str]]:
-    """The columns that seem to identify the other table's rows: the two time columns, and one of a shared name."""
-    times = _time_column(table.frame), _time_column(other.frame)
-    pairs = [(times[0], times[1])] if times[0] and times[1] else []
-    if pairs and other.frame[pairs[0][1]].is_unique:
-        return pairs
-    shared = [str(name) for name in other.frame if name in table.frame and name not in times]
-    for name in shared:
-        keys = [name, *(theirs for _, theirs in pairs)]
-        if other.frame[name].dtype.kind != "f" and not other.frame.duplicated(keys).any():
-            return [(name, name), *pairs]
-    return pairs or [(name, name) for name in shared[:1]]
-
-
-def _time_column(frame: pd.DataFrame) -> str | None:
-    """The first column of times. Numbers count only under a name for time, or in the first column."""
-    for j, (name, column) in enumerate(frame.items()):
-        cells = list(map(cell_text, column.dropna().iloc[:20].tolist()))
-        plausible = j == 0 or column.dtype.kind not in "if" or TIME_NAME.fullmatch(str(name))
-        if plausible and cells and all(stamp(cell) or _RUN_TOGETHER.match(cell) for cell in cells):
-            return str(name)
+def conversion(table: Table, other: Table, pairs: Pairs) -> Conversion | None:
+    """None where the frequencies agree, or no rule could make them."""
+    for ours, theirs in pairs:
+        a, b = read_key(table.frame[ours]).frequency, read_key(other.frame[theirs]).frequency
+        if a != b and a in FREQUENCIES and b in FREQUENCIES:
+            fine, coarse = sorted((str(a), str(b)), key=FREQUENCIES.index)
+            return Conversion((ours, theirs), a == fine, fine, coarse) if coarse in MONTHS_IN else None
     return None
 
 
-def merged(table: Table, other: Table, pairs: Sequence[tuple[str, str]], other_name: str) -> Table:
-    """The table's own rows, with the other's columns beside them. The note says how many rows matched.
+def merged(table: Table, other: Table, pairs: Pairs, other_name: str, rule: str | None = None) -> Table:
+    """The table's own rows, with the other's columns beside them. The first note says how many rows matched.
 
-    Each pair is a column of the table, and the column of the other that must agree with it.
+    With a `rule`, whichever table has the finer frequency is first brought to that of the other.
     """
     ours, theirs = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     if len(set(ours)) < len(ours) or len(set(theirs)) < len(theirs):
         raise DataError("A column is chosen twice. Match on different columns.")
+    notes = []
+    if rule is not None and (change := conversion(table, other, pairs)):
+        finer, keys, name = (table, ours, _OURS) if change.ours else (other, theirs, other_name)
+        time = change.pair[not change.ours]
+        longer = aggregated(finer, time, [key for key in keys if key != time], change.coarse, rule, name)
+        table, other = (longer, other) if change.ours else (table, longer)
+        notes += longer.notes
     limits.check_shape(len(table.frame), table.frame.shape[1] + other.frame.shape[1] - len(pairs))
-    keys = [_comparable(table.frame[a], other.frame[b], other_name) for a, b in pairs]
-    left, right = (pd.DataFrame(dict(enumerate(side))).dropna() for side in zip(*keys, strict=True))
-    _check_repeats(right.duplicated(), other.frame[theirs], other_name)
+    both = [(read_key(table.frame[a]), read_key(other.frame[b])) for a, b in pairs]
+    left, right = _comparable(both, other_name, fold=True)
+    exact = _comparable(both, other_name, fold=False)
+    if not exact[1].duplicated().any() and right.duplicated().any():  # Letter case tells its rows apart.
+        left, right = exact
+    check_repeats(right.duplicated(), other.frame[theirs], other_name)
     if left.duplicated().sum() <= max(1, len(left) / 10):  # More repeats than that are a panel's, and right.
-        _check_repeats(left.duplicated(), table.frame[ours], _OURS)
+        check_repeats(exact[0].duplicated(), table.frame[ours], _OURS)
     found = pd.MultiIndex.from_frame(right).get_indexer(pd.MultiIndex.from_frame(left))
     if not (found >= 0).any():
         raise DataError(
-            f"No rows match: {listed(ours)} in {_OURS} begins with {_shown(table.frame[ours], 0)}, and "
-            f"{listed(theirs)} in {other_name} with {_shown(other.frame[theirs], 0)}. Choose other columns."
+            f"No rows match: {listed(ours)} in {_OURS} begins with {shown(table.frame[ours], 0)}, and "
+            f"{listed(theirs)} in {other_name} with {shown(other.frame[theirs], 0)}. Choose other columns."
         )
+    notes += _spelling_notes(exact[0][found >= 0], exact[1].iloc[found[found >= 0]])
     added = other.frame.drop(columns=theirs).iloc[right.index[found[found >= 0]]]
     added = added.set_axis(table.frame.index[left.index[found >= 0]])
     names = _new_names(table.frame.loc[added.index], added, other_name)
@@ -106,37 +97,31 @@ def merged(table: Table, other: Table, pairs: Sequence[tuple[str, str]], other_n
     labels = table.labels | {new: other.labels[old] for old, new in names.items() if old in other.labels}
     unmatched = len(other.frame) - len(np.unique(found[found >= 0]))
     note = _note(names, other_name, len(added), len(frame), unmatched)
-    return replace(table, frame=frame, labels=labels, notes=[note])
+    return replace(table, frame=frame, labels=labels, notes=[note, *notes])
 
 
-def _comparable(ours: pd.Series, theirs: pd.Series, other_name: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's key in both tables, equal where rows match. A blank matches nothing."""
-    a, b = _key(ours), _key(theirs)
-    if a.frequency and b.frequency and a.frequency != b.frequency:
-        first, second = (_ADVERBS.get(str(key.frequency), f"{key.frequency}ly") for key in (a, b))
-        raise DataError(
-            f"{a.name} in {_OURS} is {first}, but {b.name} in {other_name} is {second}. Download both at one "
-            "frequency; on FRED, that is under Edit Graph."
-        )
-    left, right = (
-        np.array([*(key.periods if a.frequency and b.frequency else key.cells), None], dtype=object)[
-            key.codes
-        ]
-        for key in (a, b)
-    )
-    return left, right
+def _comparable(keys: list[tuple[Key, Key]], other_name: str, fold: bool) -> list[pd.DataFrame]:
+    """Each row's keys in both tables, equal where rows match. A blank matches nothing."""
+    sides: tuple[list[np.ndarray], list[np.ndarray]] = [], []
+    for a, b in keys:
+        if a.frequency and b.frequency and a.frequency != b.frequency:
+            raise DataError(
+                f"{a.name} in {_OURS} is {adjective(a.frequency)}, but {b.name} in {other_name} is "
+                f"{adjective(b.frequency)}. Download both at one frequency; on FRED, that is under Edit Graph."
+            )
+        for side, key in zip(sides, (a, b), strict=True):
+            cells = list(map(folded, key.cells)) if fold else key.cells
+            side.append(key.by_row(key.periods if a.frequency and b.frequency else cells))
+    return [pd.DataFrame(dict(enumerate(side))).dropna() for side in sides]
 
 
-def _check_repeats(repeats: pd.Series, keys: pd.DataFrame, where: str) -> None:
-    if repeats.any():
-        raise DataError(
-            f"{_shown(keys, repeats[repeats].index[0])} comes more than once in {listed(keys.columns)} of {where}, "
-            "so it does not say which row is meant. Match on a second column too, or delete the repeats."
-        )
-
-
-def _shown(keys: pd.DataFrame, row: int) -> str:
-    return quoted(", ".join(cell_text(column.iloc[row : row + 1].tolist()[0]) for _, column in keys.items()))
+def _spelling_notes(ours: pd.DataFrame, theirs: pd.DataFrame) -> list[str]:
+    """From the keys of the rows that matched, as they are written."""
+    left, right = ours.to_numpy(), theirs.to_numpy()
+    if not (differ := left != right).any():
+        return []
+    rows, example = int(differ.any(axis=1).sum()), f"{quoted(left[differ][0])} and {quoted(right[differ][0])}"
+    return [f"In {counted(rows, 'row')} the keys differ only in letter case or spaces, as {example} do."]
 
 
 def _new_names(frame: pd.DataFrame, added: pd.DataFrame, other_name: str) -> dict[str, str]:
@@ -152,7 +137,7 @@ def _new_names(frame: pd.DataFrame, added: pd.DataFrame, other_name: str) -> dic
     return names
 
 
-def _note(names: dict[str, str], other_name: str, matched: int, rows: int, unmatched: int) -> str:
+def _note(names: dict[str, str], other_name: str, matched: int, rows: int, unmatched: int) -> Note:
     note = (
         f"{matched:,} of {counted(rows, 'row')} matched, for {listed(names.values(), 6)} from {other_name}."
     )
@@ -160,4 +145,4 @@ def _note(names: dict[str, str], other_name: str, matched: int, rows: int, unmat
         note += f" Left blank: {counted(rows - matched, 'row')}."
     if unmatched:
         note += f" Left out, with nothing to match: {counted(unmatched, 'row')} of {other_name}."
-    return note
+    return Note("all_matched" if matched == rows and not unmatched else "partly_matched", note, [other_name])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -136,3 +136,18 @@ class Numerals:
 def _is_doubtful(form: Form) -> bool:
     """Whether the value depends on the decimal mark, as that of 1,234 does."""
     return bool(form.separators) and len(form.marks) == 2
+
+
+def at_own_precision(values: NDArray[Any]) -> NDArray[Any]:
+    """Doubles that were once single precision, as in data converted from Stata, become that again.
+
+    No value changes. Halves and thirty-seconds are exact in both, and leave the last bits unused.
+    """
+    if values.dtype != np.float64:
+        return values
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    if not np.array_equal(single, values, equal_nan=True):
+        return values
+    fractions = single[np.isfinite(single) & (single != np.round(single))]
+    return single if 2 * np.count_nonzero(fractions.view(np.uint32) & 0xFF) > len(fractions) else values

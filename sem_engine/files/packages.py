@@ -29,6 +29,8 @@ def read_package(
     if len({len(each.values) for each in variables}) > 1:
         raise _refusal("damaged", package, wanted, [])
     grid = package_grid(package, variables, notes)
+    if declared := answer.get("declared"):
+        notes.append(f"Values that the file declares missing were read as missing in {listed(declared, 6)}.")
     if nested := answer.get("nested"):
         notes.append(f"Left out because they hold lists or matrices: {listed(nested, 6)}.")
     return grid, answer.get("name", ""), answer.get("tables", [])

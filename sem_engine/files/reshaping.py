@@ -11,11 +11,14 @@ import pandas as pd
 from sem_engine.errors import DataError, counted, listed
 from sem_engine.files import limits
 from sem_engine.files.cells import cell_text, is_year
-from sem_engine.files.dates import TIME_NAME, stamp
+from sem_engine.files.dates import TIME_NAME, full_years, stamp
 from sem_engine.files.names import tidy, tidy_labels, unused
+from sem_engine.files.numbers import at_own_precision
 from sem_engine.files.table import Table, quoted
 
 _NAME_THEN_PERIOD = re.compile(r"(\D*?)[ _.]*([12]\d{3}(?:\D.*)?)")
+_NAME_THEN_NUMBER = re.compile(r"(\D*?)[ _.]*([0-9]+)")
+_ID_NAME = re.compile(r"(?i:(.*[ _.])?(id|code|nr|key))|.*[a-z]I[dD]")
 _WORLD_BANK_CODE = re.compile(r" \[YR\w+\]$")
 _NO_NAME = ("", "x", "y", "yr", "year", "fy")  # R puts an X before 1990
 _SERIES_NAME = re.compile(r"(?i)(series|indicator|variable|subject|item|indic|na_item)\b.*")
@@ -37,12 +40,20 @@ class Wide:
     """A table with periods in its column names, such as 1990, 1991 or gdp1990, gdp1991.
 
     `columns` gives each variable's column for each period; the variable is "" where the names are periods
-    alone. `keys` are the other columns, which say what each row is.
+    alone. `keys` are the other columns, which say what each row is. `twins` are two columns that stand for
+    one variable and period.
     """
 
     table: Table
     columns: dict[str, dict[str, str]]
     keys: pd.DataFrame
+    short_years: bool = False
+    twins: tuple[str, str] | None = None
+
+    @property
+    def is_evident(self) -> bool:
+        """Two digits may be ages or the numbers of questions, so such columns must be most of the table."""
+        return not self.short_years or 2 * len(self.keys.columns) <= sum(map(len, self.columns.values()))
 
     @property
     def periods(self) -> list[str]:
@@ -63,18 +74,34 @@ def as_wide(table: Table) -> Wide | None:
     if any(TIME_NAME.fullmatch(name) and table.frame[name].dtype.kind in "if" for name in names):
         return None  # The periods are in rows already, and y1990 is a dummy.
     splits = {name: split for name in names if (split := _variable_and_period(name))}
+    if short := len(splits) < 2:
+        splits = _with_short_years(names)
     units = {name: _unit(period) for name, (_, period) in splits.items()}
     unit = max(units.values(), key=Counter(units.values()).__getitem__, default="")
     found: dict[str, dict[str, str]] = defaultdict(dict)
+    twins = None
     for name, (variable, period) in splits.items():
-        if units[name] == unit:
-            found[variable].setdefault(period, name)
+        if units[name] == unit and found[variable].setdefault(period, name) != name:
+            twins = found[variable][period], name
     if not (columns := {variable: each for variable, each in found.items() if len(each) > 1}):
         return None
     # A column without a name, after a period's, holds that period's flags.
     flags = [name for before, name in pairwise(names) if before in splits and _NAMELESS.fullmatch(name)]
     used = [name for name, (variable, _) in splits.items() if variable in columns]
-    return Wide(table, columns, _unpacked(table.frame.drop(columns=[*used, *flags])))
+    return Wide(table, columns, _unpacked(table.frame.drop(columns=[*used, *flags])), short, twins)
+
+
+def _with_short_years(names: list[str]) -> dict[str, tuple[str, str]]:
+    """inc80 and inc81, but not q10 and q11 beside q9."""
+    parts = {name: (match[1], match[2]) for name in names if (match := _NAME_THEN_NUMBER.fullmatch(name))}
+    counts = Counter(stem for stem, _ in parts.values())
+    numbered = {stem for stem, digits in parts.values() if len(digits) != 2 or counts[stem] < 2}
+    parts = {name: part for name, part in parts.items() if part[0] not in numbered}
+    years = full_years({int(digits) for _, digits in parts.values()})
+    return {
+        name: ("" if stem.lower() in ("", "yr", "year", "fy") else stem, str(years[int(digits)]))
+        for name, (stem, digits) in parts.items()
+    }
 
 
 def _variable_and_period(name: str) -> tuple[str, str] | None:
@@ -110,20 +137,43 @@ def years_into_rows(wide: Wide, name: str = "value", series: str | None = None) 
     """
     periods, frame = wide.periods, wide.table.frame
     limits.check_shape(len(frame) * len(periods), len(wide.keys.columns) + len(wide.columns) + 1)
-    keys = wide.keys
-    if keys.columns.empty and len(frame) > 1:
-        keys = pd.DataFrame({"unit": range(1, len(frame) + 1)})
+    if wide.twins:
+        raise DataError(f"{listed(wide.twins)} are the same variable and period. Rename one of them.")
+    keys = wide.keys if series is not None else _naming_each_row(wide.keys)
     time = unused(_unit(periods[0]), set(keys.columns))
     long = keys.iloc[np.repeat(np.arange(len(frame)), len(periods))].reset_index(drop=True)
     long[time] = np.tile(list(map(int, periods)) if all(map(is_year, periods)) else periods, len(frame))
     labels = {key: label for key, label in wide.table.labels.items() if key in keys}
     for variable, columns in wide.columns.items():
         cells = frame.reindex(columns=[columns.get(period, "") for period in periods]).to_numpy().ravel()
-        long[unused(variable or tidy(name) or "value", set(long.columns))] = cells
+        kind, *others = set(frame.dtypes[list(columns.values())])
+        factor = isinstance(kind, pd.CategoricalDtype) and not others
+        column = pd.Series(cells, dtype=kind) if factor else at_own_precision(cells)
+        long[unused(variable or tidy(name) or "value", set(long.columns))] = column
     if series is not None:
         long, labels = _spread(long, series)
     note = f"{counted(len(periods), 'period')}, {periods[0]} to {periods[-1]}, were turned into rows."
     return replace(wide.table, frame=long, notes=[note], labels=labels)
+
+
+def _naming_each_row(keys: pd.DataFrame) -> pd.DataFrame:
+    """Refuse a key that repeats. Columns that only describe the rows, as sex does, get a number beside them."""
+    ids = [name for name in keys if _ID_NAME.fullmatch(str(name))]
+    names = [name for name in keys if name in ids or keys[name].dtype.kind not in "if" or keys.shape[1] == 1]
+    for columns in filter(None, (names, ids)):
+        given = keys[columns].dropna(how="all")
+        repeats = given.duplicated()
+        # An id may repeat throughout, with another column to tell its rows apart.
+        share = 0.1 if columns != names else 1 if ids else 0.5
+        if 0 < repeats.sum() <= max(1, share * len(given)):
+            row = quoted(", ".join(map(cell_text, given[repeats].iloc[0].tolist())))
+            raise DataError(
+                f"{row} comes more than once in {listed(columns, 4)}, so it would have two rows for each period. "
+                "Delete the repeat, or give each row a name of its own."
+            )
+    if len(keys) < 2 or not (keys.columns.empty or keys.duplicated().any()):
+        return keys
+    return keys.assign(**{unused("unit", set(keys.columns)): range(1, len(keys) + 1)})
 
 
 def _spread(long: pd.DataFrame, series: str) -> tuple[pd.DataFrame, dict[str, str]]:

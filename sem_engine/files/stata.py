@@ -45,7 +45,7 @@ def _column(values: pd.Series, form: str) -> pd.Series:
         return values.astype(object)
     calendar = re.match(r"%-?t?([dcChqm])", form)
     if calendar is None:
-        return values.astype(float if values.dtype.kind == "f" else np.int64)
+        return values if values.dtype.kind == "f" else values.astype(np.int64)
     return values.map({count: _time(int(count), calendar[1]) for count in values.dropna().unique()})
 
 

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -15,7 +16,15 @@ from numpy.typing import NDArray
 from sem_engine.errors import DataError
 from sem_engine.files import limits
 from sem_engine.files.aligned import with_tabs
-from sem_engine.files.cells import ALWAYS_MISSING, ascii_digits, cell_text, is_value, kind, number_form
+from sem_engine.files.cells import (
+    ALWAYS_MISSING,
+    ascii_digits,
+    cell_text,
+    is_among_codes,
+    is_value,
+    kind,
+    number_form,
+)
 from sem_engine.files.choice import Options
 from sem_engine.files.decoding import to_utf8
 from sem_engine.files.delimiters import (
@@ -199,14 +208,28 @@ def _read_body(
         for j, (name, dtype) in enumerate(cells.dtypes.items())
         if j not in words and dtype.kind not in ("if" if mark else "i")
     ]
+
+    def as_text(names: list[Hashable], **options: Any) -> pd.DataFrame:
+        text = _parse(source, delimiter, width, usecols=names, dtype=object, **options)
+        return pd.concat([cells.drop(columns=names), text], axis=1)[cells.columns]
+
     if again:
-        text = _parse(source, delimiter, width, usecols=again, dtype=object)
-        cells = pd.concat([cells.drop(columns=again), text], axis=1)[cells.columns]
+        cells = as_text(again)
+    if codes := [name for name, column in cells.items() if _may_hold_code_na(column, source)]:
+        cells = as_text(codes, na_values=[mark for mark in ALWAYS_MISSING if mark != "NA"])
     if len(cells) != len(lengths):
         raise _open_quote("somewhere in the file")
     cells.columns, cells.index = pd.RangeIndex(width), pd.RangeIndex(len(cells)) + layout.start + 1
     empty = _empty_rows(cells, source, delimiter)
     return Grid(layout.names, cells, empty, pd.Series(lengths, index=cells.index), mark, layout.labels)
+
+
+def _may_hold_code_na(column: pd.Series, source: bytes) -> bool:
+    """R puts quotation marks round its text, and none round an NA that is missing."""
+    if column.dtype != object or not (blank := column.isna()).any():
+        return False
+    labels = [cell_text(cell) for cell in column[~blank].unique()[:1000]]
+    return is_among_codes(labels) and (b'"NA"' if f'"{labels[0]}"'.encode() in source else b"NA") in source
 
 
 def _under_full_header(data: bytes, delimiter: str, above: list[list[str]], width: int) -> bytes:
@@ -220,6 +243,7 @@ def _under_full_header(data: bytes, delimiter: str, above: list[list[str]], widt
 
 
 def _parse(source: bytes, delimiter: str, width: int, **options: Any) -> pd.DataFrame:
+    options.setdefault("na_values", list(ALWAYS_MISSING))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -232,7 +256,6 @@ def _parse(source: bytes, delimiter: str, width: int, **options: Any) -> pd.Data
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 keep_default_na=False,
-                na_values=list(ALWAYS_MISSING),
                 **options,
             )
     except pd.errors.ParserError as error:

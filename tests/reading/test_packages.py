@@ -41,7 +41,7 @@ def zipped(**files):
 @pytest.mark.parametrize("name", ["shops.rds", "shops.sav", "shops.sas7bdat.gz", "shops.xpt"])
 def test_values_dates_and_labels(name):
     table = read_table(SAMPLES / name)
-    check(table, SHOPS)
+    check(table, SHOPS | ({"town": pd.Categorical(SHOPS["town"])} if name == "shops.rds" else {}))
     assert table.labels == {"price": "Price of a loaf"}
 
 
@@ -54,6 +54,56 @@ def test_an_r_workspace_offers_each_table():
     chosen = read_table(SAMPLES / "course.rda", sheet="data")
     check(chosen, {"row": ["AK", "AL", "AR"], "wage": [3.1, 4.2, 5.3], "union": [1, NAN, 0]})
     assert chosen.labels == {"wage": "hourly wage"}
+
+
+@pytest.mark.slow
+def test_r_factors_missing_codes_and_dates_are_as_r_shows_them():
+    table = read_table(SAMPLES / "survey.rds")
+    columns = {
+        "edu": pd.Categorical(["None", "College", None, "HS"], ["None", "HS", "College"]),
+        "kids": pd.Categorical(["0", "1", "5+", "1"]),
+        "owner": [1, 0, 0, 1],
+        "land": ["NA", "ZA", NAN, "BW"],
+        "london": ["2000-03-01", "2000-04-01", NAN, "2000-11-01"],
+        "opens": [f"2000-0{month}-01 09:30:00" for month in (1, 3, 5, 7)],
+        "nowhere": [f"2000-0{month}-01" for month in (1, 2, 3, 4)],
+        "repeated": ["2000-10-28 23:00:00", "2000-10-29", "2000-10-29 01:00:00", "2000-10-29 02:00:00"],
+        "income": [NAN, 2, NAN, 4],
+        "job": ["cook", NAN, "clerk", "cook"],
+    }
+    check(table, columns)
+    assert any("declares missing" in note and "income and job" in note for note in table.notes)
+
+
+def test_single_precision_is_kept_even_where_it_was_widened():
+    typed = np.array([0.1, 0.3, NAN], dtype=np.float32)
+    frame = pd.DataFrame(
+        {
+            "single": typed,
+            "widened": typed.astype(float),
+            "full": [0.1, 0.3, NAN],
+            "ticks": [0.5, 1234.03125, 2],
+        }
+    )
+    frame.to_stata(saved := io.BytesIO(), write_index=False)
+    assert_frame_equal(read_table(saved).frame, frame.astype({"widened": np.float32}), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "kept"),
+    [
+        (["NA", "NA", "NA", "ZA", "BW"], True),
+        (["EU", "NA", "APAC"], True),
+        (['"ZA"', '"NA"', '"BW"'], True),
+        (['"CA"', "NA", '"TX"'], False),
+        (["M", "NA", "F"], False),
+        (["USA", "NA", "DEU"], False),
+        (["Ohio", "NA", "Iowa"], False),
+    ],
+)
+def test_na_is_text_only_among_codes(cells, kept):
+    table = read_table(("place,x\n" + "".join(f"{cell},{i}.5\n" for i, cell in enumerate(cells))).encode())
+    assert table.frame.place.notna().all() == kept == any("kept as a code" in note for note in table.notes)
 
 
 def test_gretl_series_and_panels_get_their_periods():

@@ -42,6 +42,47 @@ def test_names_with_years_become_rows_as_in_pandas():
     assert as_wide(table(year=[1990, 1991], y1990=[1, 0], y1991=[0, 1])) is None
 
 
+def test_two_digit_years_become_rows_in_the_order_of_time():
+    single = np.float32([0.1, 0.3])
+    wide = as_wide(table(id=[1, 2], inc99=single, inc00=[3, 4], smsa66=[0, 1]))
+    expected = table(
+        id=[1, 1, 2, 2], smsa66=[0, 0, 1, 1], year=[1999, 2000] * 2, inc=np.float32([0.1, 3, 0.3, 4])
+    )
+    assert_frame_equal(years_into_rows(wide).frame, expected.frame)
+    assert as_wide(table(q9=[1], q10=[2], q11=[3])) is None
+    assert not as_wide(table(treat=[1], age=[30], re74=[1], re75=[2])).is_evident
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"id": [7, 7, 7, 8]}, "“7” comes more than once in id"),
+        ({"id": [1, 2, 2, 3], "sex": list("FFMM")}, "“2” comes more than once in id"),
+        ({"land": list("AABB"), "area": [1.5, 2, 3, 4]}, "“A” comes more than once in land"),
+        ({"id": [1, 2, 3, 4], "inc_80": 0}, "inc_80 and inc80 are the same variable and period"),
+    ],
+)
+def test_reshaping_refuses_repeats_by_name(columns, message):
+    with pytest.raises(DataError, match=message):
+        years_into_rows(as_wide(table(**columns, inc80=range(4), inc81=range(4))))
+
+
+def test_rows_that_are_only_described_are_numbered():
+    long = years_into_rows(as_wide(table(sex=list("FMFMF"), inc80=range(5), inc81=range(5))))
+    assert long.frame.unit.tolist() == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
+
+
+def test_keys_match_across_case_and_spaces_unless_case_tells_them_apart():
+    ours = table(state=["New York", "New York", "Iowa"], year=[2000, 2001, 2000])
+    result = joined(
+        ours, table(State=["NEW  YORK ", "new york", "Iowa"], Year=[2001, 2000, 2000], z=[7, 8, 9])
+    )
+    assert result.frame.z.tolist() == [8, 7, 9]
+    assert result.notes[1].startswith("In 2 rows the keys differ only in letter case or spaces")
+    result = joined(table(id=["ab", "aB", "c"]), table(id=["aB", "ab", "c"], z=[1, 2, 3]))
+    assert (result.frame.z.tolist(), len(result.notes)) == ([2, 1, 3], 1)
+
+
 def test_a_series_with_two_rows_for_one_unit_is_refused():
     wide = as_wide(table(land=["A", "A"], series=["gdp", "gdp"], X1990=[1, 2], X1991=[3, 4]))
     with pytest.raises(DataError, match="“gdp” has more than one row for A and 1990"):

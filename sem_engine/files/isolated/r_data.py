@@ -5,17 +5,20 @@ rdata parses the file. Its own conversion drops the labels and the time index, s
 
 import warnings
 from collections.abc import Iterator
+from datetime import datetime
 from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
 
 Values = bytes | list[str | None]
-Variable = tuple[str, Values, str, bool]
+Variable = tuple[str, Values, str, bool, list[str]]  # name, values, label, whether coded, a factor's levels
 
 VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 LATIN1 = 4
+DAY = 86400
 CALENDARS = {4: ("quarter", "{}Q{}"), 12: ("month", "{}-{:02}")}
 
 
@@ -91,17 +94,61 @@ def dates(seconds: Any) -> list[str | None]:
     return [None if each == "NaT" else each.removesuffix("T00:00:00").replace("T", " ") for each in written]
 
 
-def values(column: Item) -> Values:
+def local_clock(seconds: Any, zone: str) -> Any:
+    """R counts from midnight UTC, and shows the time in the column's zone.
+
+    Where the clocks going back would make two moments one, all stay in UTC.
+    """
+    moments, places = np.unique(seconds, return_inverse=True)
+    known = moments[~np.isnan(moments)]
+    try:
+        rules = ZoneInfo(zone)
+        offsets = (datetime.fromtimestamp(moment, rules).utcoffset() for moment in known.tolist())
+        local = known + [offset.total_seconds() if offset else 0 for offset in offsets]
+    except (LookupError, ValueError, OSError, OverflowError):
+        local = midnights(known)
+    if len(np.unique(local)) < len(known):
+        return seconds
+    return np.append(local, np.nan)[places]
+
+
+def midnights(seconds: Any) -> Any:
+    """With no zone given, the midnights that these moments plainly were where the file was saved."""
+    days = np.floor(seconds / DAY + 13 / 24)  # zones run from 11 hours behind to 13 ahead
+    offsets = days * DAY - seconds
+    if not len(seconds) or np.ptp(offsets) > 3600 or (offsets % 900).any():
+        return seconds
+    calendar = days.astype("M8[D]")
+    firsts = (calendar == calendar.astype("M8[M]")).all()
+    return days * DAY if firsts or np.abs(offsets).max() <= 7200 else seconds
+
+
+def declared_missing(column: Item) -> Any:
+    """Which cells hold a code for "no answer", as haven keeps them from SPSS."""
+    codes, span = (column.attributes.get(name) for name in ("na_values", "na_range"))
     if column.type == RObjectType.STR:
-        return column.texts()
+        return np.isin(np.array(column.texts(), dtype=object), column.words("na_values"))
     numbers = column.numbers()
+    low, high = span.numbers() if span else (np.inf, -np.inf)
+    return np.isin(numbers, codes.numbers() if codes else []) | ((low <= numbers) & (numbers <= high))
+
+
+def declares_missing(column: Item) -> bool:
+    return bool(column.attributes.keys() & {"na_values", "na_range"}) and bool(declared_missing(column).any())
+
+
+def values(column: Item) -> Values:
+    missing = declared_missing(column) if declares_missing(column) else np.zeros(len(column.value), bool)
+    if column.type == RObjectType.STR:
+        return [None if gone else cell for cell, gone in zip(column.texts(), missing.tolist(), strict=True)]
+    numbers = np.where(missing, np.nan, column.numbers())
     if column.is_a("factor"):
         levels = column.words("levels")
         return [levels[int(code) - 1] if code == code else None for code in numbers.tolist()]
     if column.is_a("Date"):
-        return dates(np.floor(numbers) * 86400)
+        return dates(np.floor(numbers) * DAY)
     if column.is_a("POSIXct") or "tzone" in column.attributes:
-        return dates(numbers)
+        return dates(local_clock(np.floor(numbers), "".join(column.words("tzone")[:1])))
     if column.is_a("yearqtr", "yearmon"):
         return periods(numbers, 4 if column.is_a("yearqtr") else 12)
     if column.is_a("integer64"):  # whole numbers in the bits of floats
@@ -114,7 +161,13 @@ def frame_variables(frame: Item) -> list[Variable]:
     labels = frame.words("var.labels") or frame.words("variable.labels")
     labels += [""] * (len(frame.value) - len(labels))
     return [
-        (name, values(column), " ".join(column.words("label")) or label, "labels" in column.attributes)
+        (
+            name,
+            values(column),
+            " ".join(column.words("label")) or label,
+            "labels" in column.attributes,
+            column.words("levels") if column.is_a("factor") else [],
+        )
         for (name, column), label in zip(frame.members(), labels, strict=False)
         if column.is_column()
     ]
@@ -130,7 +183,7 @@ def matrix_variables(matrix: Item, name: str, width: int) -> list[Variable]:
     names = dimension_names(matrix, 1) or ([name] if width == 1 else [f"x{j + 1}" for j in range(width)])
     cells = values(matrix)
     size = len(cells) // max(width, 1)
-    return [(each or "", cells[j * size : (j + 1) * size], "", False) for j, each in enumerate(names)]
+    return [(each or "", cells[j * size : (j + 1) * size], "", False, []) for j, each in enumerate(names)]
 
 
 def index(table: Item, rows: int) -> tuple[str, Values] | None:
@@ -206,13 +259,15 @@ def read(
     is_frame = table.type == RObjectType.VEC
     variables = frame_variables(table) if is_frame else matrix_variables(table, name, width)
     described = descriptions(tables)
+    members = table.members() if is_frame else []
     return {
         "shape": (rows, width),
         "tables": names,
         "name": name,
         "index": index(table, rows),
         "variables": [
-            (n, cells, label or described.get(n, ""), coded) for n, cells, label, coded in variables
+            (n, cells, label or described.get(n, ""), *rest) for n, cells, label, *rest in variables
         ],
-        "nested": [n for n, column in table.members() if not column.is_column()] if is_frame else [],
+        "nested": [n for n, column in members if not column.is_column()],
+        "declared": [n for n, column in members if column.is_column() and declares_missing(column)],
     }

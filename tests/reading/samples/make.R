@@ -27,3 +27,15 @@ writeLines(c(
   "store panel.gdt y"
 ), script <- tempfile())
 system(paste("gretlcli -b", script))
+
+survey <- data.frame(
+  edu = factor(c("None", "College", NA, "HS"), c("None", "HS", "College")), kids = factor(c(0, 1, "5+", 1)),
+  owner = factor(c("yes", "no", "no", "yes")), land = c("NA", "ZA", NA, "BW"),
+  london = as.POSIXct(c("2000-03-01", "2000-04-01", NA, "2000-11-01"), tz = "Europe/London"),
+  opens = as.POSIXct(sprintf("2000-0%d-01 09:30", c(1, 3, 5, 7)), tz = "America/New_York"),
+  nowhere = .POSIXct(as.POSIXct(sprintf("2000-0%d-01", 1:4), tz = "Asia/Tokyo"), ""),
+  repeated = .POSIXct(972777600 + 3600 * (-1:2), "Europe/London")
+)
+survey$income <- haven::labelled_spss(c(-99, 2, 998, 4), na_values = -99, na_range = c(990, Inf))
+survey$job <- haven::labelled_spss(c("cook", "refused", "clerk", "cook"), na_values = "refused")
+saveRDS(survey, "survey.rds")
