@@ -1,6 +1,6 @@
 """From days, weeks or months to longer periods. A period that the data do not cover in full stays blank."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,7 +52,8 @@ def aggregated(table: Table, time: str, units: Sequence[str], frequency: str, ru
     unit = frame.groupby(list(units), sort=False).ngroup().to_numpy() if units else np.zeros(len(frame), int)
     group = frame.groupby([unit, calendar.period]).ngroup().to_numpy()
     starts = np.unique(group, return_index=True)[1]
-    columns, partial = {}, np.zeros(len(starts), dtype=bool)
+    columns: dict[Hashable, pd.Series] = {}
+    partial = np.zeros(len(starts), dtype=bool)
     for label, column in frame.items():
         grouped = column.groupby(group)
         if label == time:
