@@ -3,6 +3,7 @@
 const PREFIX = "sem-lab:";
 const LONGEST_SPARE = 500_000;
 const RETRY_MS = 5000;
+const TYPING = "typing"; // the one item that the browser writes for itself
 
 function stored() {
   try {
@@ -30,6 +31,12 @@ class Keeper {
   spare = new Map(history.state?.semLabSpare ?? []);
 
   constructor() {
+    const hold = (text) => {
+      this.put(TYPING, text);
+      this.flag();
+    };
+    // biome-ignore lint/correctness/noUndeclaredVariables: typing.js is sent in the same module, to save a request.
+    this.typing = new Typing(new Map([...stored(), ...this.spare]).get(TYPING), hold, () => this.report());
     const look = () => document.hidden || (this.look() && this.report());
     addEventListener("storage", look);
     document.addEventListener("visibilitychange", look);
@@ -51,12 +58,18 @@ class Keeper {
     const before = this.condition();
     const changed = this.look();
     if (data.batch > this.batch) this.apply(data);
+    // Keystrokes are let go only once the writes that hold their text have been made.
+    if (!this.missed) this.typing.settle(data.receipts);
+    if (data.forgettings > this.forgettings) this.typing.hold([]);
+    this.forgettings = data.forgettings;
+    this.typing.owner = data.owner;
     this.holdSpare();
-    this.flag(data.cookie);
+    this.flag();
     if (changed || this.condition() !== before || (arriving && data.awaited)) this.report();
   }
 
-  begin({ visit, heard }) {
+  begin({ visit, heard, cookie }) {
+    this.cookie = cookie;
     Object.assign(this, { visit, number: heard, batch: 0, missed: false, seen: new Map(), changes: new Map() });
     this.refused = new Set(this.spare.keys());
   }
@@ -68,7 +81,9 @@ class Keeper {
   /** Whether anything is there that this tab has neither read nor written. */
   look() {
     const now = new Map([...stored(), ...this.spare]);
-    const names = [...now.keys(), ...this.seen.keys()].filter((name) => now.get(name) !== this.seen.get(name));
+    const names = [...now.keys(), ...this.seen.keys()].filter(
+      (name) => name !== TYPING && now.get(name) !== this.seen.get(name),
+    );
     for (const name of names) this.changes.set(name, now.get(name) ?? null);
     this.seen = now;
     return names.length > 0;
@@ -99,10 +114,10 @@ class Keeper {
     }
   }
 
-  flag(cookie) {
+  flag() {
     try {
       // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API needs HTTPS, which a classroom lacks.
-      document.cookie = `${cookie}=1; path=/; samesite=lax; max-age=${this.seen.size ? 365 * 86_400 : 0}`;
+      document.cookie = `${this.cookie}=1; path=/; samesite=lax; max-age=${this.seen.size ? 365 * 86_400 : 0}`;
     } catch {
       // Without the flag, the items arrive just after the first page.
     }
@@ -113,7 +128,7 @@ class Keeper {
     const { visit, missed } = this;
     this.number += 1;
     const [changes, refused] = [Object.fromEntries(this.changes), [...this.refused]];
-    const report = { visit, number: this.number, changes, refused, missed };
+    const report = { visit, number: this.number, changes, refused, missed, typed: this.typing.stranded() };
     const send = () => {
       this.retry = setTimeout(send, RETRY_MS);
       this.send("report", report);

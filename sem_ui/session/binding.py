@@ -8,10 +8,12 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.formatting import markdown
+from sem_ui.session import drafts, storage
 
 
 @dataclass
 class _Binding:
+    name: str
     key: str  # of the widget now on screen
     settled: Any  # the last value that it was given, or that the user gave it and we acted on
     apply: Callable[[Any], None] | None = None  # while the widget is on screen
@@ -22,17 +24,28 @@ class _Binding:
             chosen = st.session_state[key]
             attempt(lambda: apply(chosen))
             self.settled = chosen
+            if isinstance(chosen, str):
+                storage.acknowledge(self.name, chosen)
 
 
-def bound(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+def bound(name: str, value: Any, apply: Callable[[Any], None], *, of_work: bool = True) -> dict[str, Any]:
     """Keywords for a widget that shows `value` and calls `apply` with what the user picks.
 
     If `apply` raises a `SemError`, the change is refused and `notice` says why. Two things go wrong when a
     second click follows quickly, and both are handled here. It can cut short the first one's callback, so a
     choice that was never acted on is applied now. It also sends every widget's old value again, so a widget
     that disagrees with the work is replaced by one with a new key, and not merely reset.
+
+    Text that was typed but never entered, as before a reload, is applied when its field is next drawn for the same
+    work, or with `of_work=False` for any.
     """
-    binding: _Binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, value))
+    if isinstance(value, str) and drafts.recover(
+        name, lambda text: text == value or attempt(lambda: apply(text)), of_work=of_work
+    ):
+        st.rerun()
+    binding: _Binding = st.session_state.setdefault("bindings", {}).setdefault(
+        name, _Binding(name, name, value)
+    )
     binding.apply = apply
     shown = st.session_state.get(binding.key, value)
     if shown != value:

@@ -5,18 +5,22 @@ page, at no cost in further runs. The browser speaks only when it has news: its 
 visit, a change made in another tab, or a refusal. What it sends may be anything, so check what you read.
 """
 
+import re
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import streamlit as st
 
 from sem_ui.paths import PACKAGE
+from sem_ui.session import state
 
 _COOKIE = "sem_lab_kept"  # says only that there are items to wait for
 _MIRROR = "storage"
 _MOST_ITEMS, _LONGEST = 50, 6_000_000
+_MOST_RECEIPTS = 60
 
 
 @dataclass
@@ -29,6 +33,12 @@ class _Mirror:
     sent: int = 0  # batches of writes
     whole: bool = False  # the next batch makes up for one that was lost
     heard: int = 0  # the number of the browser's last report
+    keystrokes: list[tuple[str, str, str]] = field(default_factory=list)
+    receipts: dict[str, int] = field(
+        default_factory=dict
+    )  # by field, the checksum of its last text to arrive
+    receipts_sent: bool = True
+    forgettings: int = 0
 
 
 def read(name: str) -> str | None:
@@ -55,8 +65,39 @@ def awaited() -> bool:
     return not _mirror().heard and _COOKIE in st.context.cookies
 
 
+def keystrokes() -> Iterator[tuple[str, str, str]]:
+    """Hand over the texts that were typed but never entered, each after its work's identity and its field's name."""
+    waiting = _mirror().keystrokes
+    while waiting:
+        yield waiting[0]
+        del waiting[0]
+
+
+def acknowledge(name: str, text: str) -> None:
+    """Tell the browser that this field's text has arrived, so that it need hold the keystrokes no longer."""
+    mirror, name = _mirror(), field_name(name)
+    others = [receipt for receipt in mirror.receipts.items() if receipt[0] != name]
+    mirror.receipts, mirror.receipts_sent = dict([*others, (name, checksum(text))][-_MOST_RECEIPTS:]), False
+
+
+def field_name(name: str) -> str:
+    """As Streamlit spells a key in a class name, which is all that the browser knows of it."""
+    return re.sub(r"[^a-zA-Z0-9_-]", "-", name.strip())
+
+
+def checksum(text: str) -> int:
+    """`assets/typing.js` has the same. The browser holds no text so long that the cut would matter."""
+    return reduce(lambda total, byte: (total * 257 + byte + 1) % 2_147_483_647, text.encode()[:600_000], 0)
+
+
+def whole(text: str) -> str:
+    """JSON can spell half of a surrogate pair, which no page can show."""
+    return text.encode(errors="replace").decode()
+
+
 def forget_everything() -> None:
     """Empty the browser's storage and the session."""
+    _mirror().forgettings += 1
     for name in list(_mirror().items):
         write(name, None)
     for key in set(st.session_state) - {_MIRROR}:
@@ -64,7 +105,7 @@ def forget_everything() -> None:
 
 
 def has_unsent() -> bool:
-    return bool(_mirror().unsent)
+    return bool(_mirror().unsent) or not _mirror().receipts_sent
 
 
 def exchange(key: str) -> None:
@@ -79,11 +120,15 @@ def exchange(key: str) -> None:
         "batch": mirror.sent + bool(writes or mirror.whole),
         "writes": writes,
         "whole": mirror.whole,
+        "owner": state.current().identity,
+        "receipts": mirror.receipts,
+        "forgettings": mirror.forgettings,
     }
     component = st.components.v2.component("sem_lab_storage", js=_script())
     with st.container(key=f"unseen_{key}"):
         component(key=key, data=data, on_report_change=lambda: _receive(st.session_state[key].get("report")))
     mirror.sent, mirror.unsent, mirror.whole = mirror.sent + bool(writes or mirror.whole), set(), False
+    mirror.receipts_sent = True
 
 
 def _receive(report: Any) -> None:
@@ -95,10 +140,15 @@ def _receive(report: Any) -> None:
             "changes": dict(changes),
             "refused": list(names),
             "missed": bool(missed),
+            "typed": list(typed),
         } if number > mirror.heard:
             for name, text in changes.items():
                 if name in mirror.items or len(mirror.items) < _MOST_ITEMS:
                     mirror.items[name] = text if isinstance(text, str) and len(text) <= _LONGEST else None
+            for row in typed[:_MOST_RECEIPTS]:
+                match row:
+                    case [str(owner), str(name), str(text)]:
+                        mirror.keystrokes.append((whole(owner), whole(name), whole(text)))
             mirror.written -= set(changes)
             mirror.unsent = set(mirror.written) if missed else mirror.unsent & mirror.written
             mirror.refused = {name for name in mirror.items if name in names}
@@ -114,4 +164,4 @@ def _mirror() -> _Mirror:
 
 @cache
 def _script() -> str:
-    return (PACKAGE / "assets" / "storage.js").read_text(encoding="utf-8")
+    return "\n".join((PACKAGE / "assets" / name).read_text("utf-8") for name in ("typing.js", "storage.js"))

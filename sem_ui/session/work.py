@@ -1,5 +1,6 @@
 """A visitor's work: one model, one data set, and how to estimate it."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -25,8 +26,12 @@ class Settings:
     small_sample: bool = False
     kappa: float = 0.5
     fuller: float = 1.0
-    cluster: str | None = None  # None is the panel's unit
+    cluster: str | tuple[str, str] | None = None  # None is the panel's unit
     lags: int | None = None  # None leaves the number to the engine
+
+    def with_options(self, options: Mapping[str, Any]) -> "Settings":
+        """With keywords of `sem.compare` in force, such as an advice's. A list becomes a tuple."""
+        return replace(self, **{key: tuple(v) if isinstance(v, list) else v for key, v in options.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,13 @@ class Work:
     moment_rows: int | None = None  # T, when the table is a moment matrix and not rows of data
     own_labels: Mapping[str, str] = field(default_factory=dict)  # what the user says that columns are
     unbuilt: bool = False  # there are data but no model yet, and `model` only holds its place
+    identity: str = ""  # outlasts every edit, and is what the user's comments and drafts are filed under
+
+    def __post_init__(self) -> None:
+        """The same example, or a file of the same name and columns, is the same work."""
+        if not self.identity:
+            source = ascii([self.name, *map(str, self.table.frame.columns)]).encode()
+            object.__setattr__(self, "identity", self.example or hashlib.sha256(source).hexdigest()[:16])
 
     @cached_property
     def data(self) -> sem.Table | MomentMatrix:
@@ -102,13 +114,21 @@ class Work:
     def compare(self, *methods: str) -> sem.Comparison:
         """By the given methods, or else by those of the settings."""
         settings = replace(self.settings, methods=methods or self.methods)
-        column = settings.cluster or self.model.panel
-        if settings.cov == "cluster" and column not in self.table.frame.columns:
-            raise sem.DataError(
-                f"The standard errors are clustered by {column or 'a panel unit'}, which these data lack. Choose "
-                "other standard errors under Estimators, on the Estimate page."
-            )
+        cluster = settings.cluster or self.model.panel
+        for column in cluster if isinstance(cluster, tuple) else (cluster,):
+            if settings.cov == "cluster" and column not in self.table.frame.columns:
+                raise sem.DataError(
+                    f"The standard errors are clustered by {column or 'a panel unit'}, which these data lack. "
+                    "Choose other standard errors under Estimators, on the Estimate page."
+                )
         return sem.compare(self.model, self.data, **asdict(settings))
+
+    def with_table(self, table: sem.Table, name: str, moment_rows: int | None = None) -> "Work":
+        """The same model on data that have just arrived. Under another name they are another work."""
+        identity = self.identity if name == self.name else ""
+        return replace(
+            self, table=table, name=name, example=None, truth=None, moment_rows=moment_rows, identity=identity
+        )
 
     def with_model(self, model: sem.Model) -> "Work":
         """True values stay only with equations that still have the same left side."""

@@ -65,10 +65,17 @@ def _read_settings(stored: object) -> Settings:
         raise ValueError("no method")
     cov, small_sample = expect(values["cov"], str), expect(values["small_sample"], bool)
     kappa, fuller = finite(values["kappa"]), finite(values["fuller"])
-    cluster = None if values["cluster"] is None else expect(values["cluster"], str)
+    cluster = _read_cluster(values["cluster"])
     lags = None if values["lags"] is None else expect(values["lags"], int)
     checked_options(Options(cov, small_sample, kappa, fuller, cluster=cluster, lags=lags))
     return Settings(methods, cov, small_sample, kappa, fuller, cluster, lags)
+
+
+def _read_cluster(stored: object) -> str | tuple[str, str] | None:
+    if isinstance(stored, list | tuple):
+        first, second = stored
+        return expect(first, str), expect(second, str)
+    return None if stored is None else expect(stored, str)
 
 
 def _read_filters(stored: object) -> tuple[Condition, ...]:

@@ -8,10 +8,11 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.formatting import markdown
-from sem_ui.session import state, storage
+from sem_ui.session import drafts, state, storage
 from sem_ui.session.binding import attempt, tell
 from sem_ui.session.work import Absent, Work
 from sem_ui.sharing import kept
+from sem_ui.sharing.writeup import take_up_shared_writeup
 
 _WORK, _DATA = "work", "data"
 
@@ -39,6 +40,8 @@ def restore() -> None:
             tell(
                 f"Your work on {name} was restored. On a shared computer, finish with Forget my work, under Save."
             )
+    drafts.catch_up()
+    take_up_shared_writeup()
 
 
 def keep() -> None:

@@ -24,7 +24,7 @@ from sem_ui.sharing import link, saved
 from sem_ui.sharing.columns import read_frame, write_frame
 from sem_ui.sharing.fields import MALFORMED, expect
 
-VERSION = 1
+VERSION = 2
 MOST_MEGABYTES = 3  # compressed; browsers allow a site about 5 million characters
 _MOST_CELLS = 5_000_000  # not worth compressing to find out
 _MOST_WORKS = 8
@@ -49,7 +49,7 @@ def pack(works: Sequence[Work]) -> tuple[str, dict[str, str]]:
     room = MOST_MEGABYTES * MEGABYTE
     for work in works:
         if link.needs_no_data(work):
-            entries.append({"link": link.VERSION, **link.description_of(work)})
+            entries.append({"link": link.VERSION, "identity": work.identity, **link.description_of(work)})
         elif (packed := _packed(work.table)) and packed.size <= room:
             room -= packed.size
             data[packed.digest] = packed.text
@@ -102,7 +102,8 @@ def _tables(data: str | None) -> dict[str, Any]:
 
 def _work(entry: dict[str, Any], tables: dict[str, Any]) -> Work:
     if "link" in entry:
-        return link.work_from(entry, expect(entry["link"], int))
+        work = link.work_from(entry, expect(entry["link"], int))
+        return replace(work, identity=expect(entry.get("identity", ""), str))
     try:
         with io.BufferedReader(gzip.open(io.BytesIO(base64.b64decode(tables[entry["data"]])))) as file:
             frame = read_frame(entry["table"], file)

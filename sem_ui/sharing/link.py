@@ -1,4 +1,4 @@
-"""Links: `?work=2.…` holds the key of an example, with the model, settings and labels.
+"""Links: `?work=3.…` holds the key of an example, with the model, settings and labels.
 
 The text after the version is JSON, deflated and in URL-safe base 64. It never holds data. Without an
 example it is a system from the Identify page, whose illustrative data are drawn again.
@@ -20,7 +20,7 @@ from sem_ui.session.work import Work, from_example
 from sem_ui.sharing.fields import MALFORMED, choices_of, expect, read_choices
 
 PARAMETER = "work"
-VERSION = 2
+VERSION = 3
 LONGEST = 7000  # characters; common proxies refuse a request line past 8 kB
 _LONGEST_UNPACKED = 400_000
 
@@ -59,7 +59,7 @@ def work_of(token: str) -> Work:
     if version.isascii() and version.isdecimal() and len(version) < 4 and int(version) > VERSION:
         raise sem.DataError("This link is from a newer SEM Lab, so it was not opened. Upgrade SEM Lab.")
     try:
-        if version not in ("1", "2") or len(token) > LONGEST:
+        if version not in ("1", "2", "3") or len(token) > LONGEST:
             raise ValueError("not a link")
         return work_from(expect(json.loads(_unpacked(packed)), dict), int(version))
     except (*MALFORMED, zlib.error, sem.SemError) as error:

@@ -6,13 +6,13 @@ import streamlit as st
 
 from sem_engine.formatting import markdown
 from sem_ui import widgets
-from sem_ui.hosting.room import for_the_room
+from sem_ui.hosting.address import for_others
 from sem_ui.session import state
 from sem_ui.session.binding import attempt, tell
 from sem_ui.sharing import keeping
 from sem_ui.sharing.kept import MOST_MEGABYTES
 from sem_ui.sharing.link import PARAMETER, token_of
-from sem_ui.sharing.saved import EXTENSION, load_work, save_work
+from sem_ui.sharing.saved import EXTENSION, current_as_file, open_work
 from sem_ui.widgets.download import download
 from sem_ui.widgets.uploads import Upload, uploader
 
@@ -23,9 +23,9 @@ def save_menu() -> None:
         return
     work = state.current()
     with menu, st.container(width=340):
-        st.markdown("**Model, settings and data in one file**")
+        st.markdown("**Model, data and comments in one file**")
         name, kind = f"{work.stem}.{EXTENSION}", "application/octet-stream"
-        download("Download the work", lambda: save_work(work), name, kind, "download_work", type="primary")
+        download("Download the work", current_as_file, name, kind, "download_work", type="primary")
         uploader("Open saved work", "saved_work", lambda files: attempt(lambda: _open(files[0])))
         st.markdown("**In this browser**")
         kept = f"Your work is kept here as you go, with up to {MOST_MEGABYTES} MB of compressed data."
@@ -53,13 +53,13 @@ def share_menu() -> None:
     with menu, st.container(width=340):
         st.markdown("**Link to this model**")
         with widgets.explained(st.caption):
-            address = for_the_room(st.context.url or "")
+            address = for_others(st.context.url or "")
             st.code(f"{address}?{PARAMETER}={token_of(state.current())}", language=None)
             if urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1"):
                 st.caption("This address works on this computer. For a class, start with `sem-lab --share`.")
 
 
 def _open(upload: Upload) -> None:
-    state.adopt(load_work(upload.content))
+    open_work(upload.content)
     st.session_state["save_menu"] = False
     tell(f"Opened {state.current().name}.")

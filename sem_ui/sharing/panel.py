@@ -25,7 +25,7 @@ from sem_ui.session.binding import bound
 from sem_ui.session.policy import policy_of
 from sem_ui.session.work import Work
 from sem_ui.sharing.report import html_report, provenance
-from sem_ui.sharing.writeup import LONGEST_COMMENTS, LONGEST_NAME, change_writeup, kept_writeup
+from sem_ui.sharing.writeup import kept_writeup, writeup_fields
 from sem_ui.widgets.download import download
 
 _TABLES: dict[str, tuple[str, Callable[[Layout], str | bytes]]] = {
@@ -68,23 +68,13 @@ def analysis_of(work: Work, fits: sem.Comparison) -> Analysis:
 
 
 def _report(work: Work, fits: sem.Comparison) -> None:
-    writeup, policy = kept_writeup(), policy_of(work)
+    policy = policy_of(work)
     st.subheader("Report")
-    st.text_input(
-        "Your name",
-        max_chars=LONGEST_NAME,
-        **bound("report_author", writeup.author, lambda text: change_writeup(author=text)),
-    )
-    st.text_area(
-        "Your comments",
-        max_chars=LONGEST_COMMENTS,
-        placeholder="What you found, in your own words",
-        **bound("report_comments", writeup.comments, lambda text: change_writeup(comments=text)),
-    )
+    writeup_fields()
     name = f"{work.stem}-report.html"
     download(
         "Download the report",
-        lambda: html_report(work, fits, writeup, policy),
+        lambda: html_report(work, fits, kept_writeup(), policy),
         name,
         _FILE,
         "export_report",

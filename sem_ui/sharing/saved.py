@@ -1,9 +1,12 @@
 """The saved file: a zip archive of one JSON description and the data's bytes. It is made and read in memory."""
 
+import hashlib
 import io
 import json
 import zipfile
 import zlib
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import IO, Any
 
 import pandas as pd
@@ -11,20 +14,46 @@ import pandas as pd
 import sem_engine as sem
 from sem_engine.files import MEGABYTE, check_bytes
 from sem_engine.formatting import stored_note
+from sem_ui.session import drafts, state
 from sem_ui.session.work import Work
 from sem_ui.sharing.columns import read_frame, write_frame
 from sem_ui.sharing.fields import MALFORMED, choices_of, expect, finite, read_choices, read_labels
+from sem_ui.sharing.writeup import AUTHOR, COMMENTS, kept_writeup
 
-VERSION = 2
+VERSION = 3
 EXTENSION = "semlab"
 _DESCRIPTION, _DATA = "sem-lab.json", "data.bin"
 _LONGEST_DESCRIPTION = 4 * MEGABYTE
+_MOST_TEXTS = 200
 _BROKEN_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
 
 
-def save_work(work: Work) -> bytes:
+def current_as_file() -> bytes:
+    work, author = state.current(), kept_writeup().author
+    return save_work(work, drafts.texts_of(work.identity) | ({AUTHOR: author} if author else {}))
+
+
+def open_work(content: bytes) -> None:
+    """Make a saved file the current work. Other comments on the same data are neither shown with it nor lost."""
+    work, texts = _read(content)
+    while any(_differ(drafts.texts_of(work.identity), texts, name) for name in (COMMENTS, AUTHOR)):
+        apart = hashlib.sha256(f"{work.identity} again".encode()).hexdigest()[:16]
+        work = replace(work, identity=apart)
+    drafts.add_texts(work.identity, texts)
+    state.adopt(work)
+
+
+def _differ(held: Mapping[str, str], arriving: Mapping[str, str], name: str) -> bool:
+    """A file with no write-up at all joins the one that is here."""
+    return (
+        bool(held.get(name)) and held[name] != arriving.get(name) and bool({COMMENTS, AUTHOR} & set(arriving))
+    )
+
+
+def save_work(work: Work, texts: Mapping[str, str] | None = None) -> bytes:
+    """`texts` are the work's comments and drafts."""
     data, buffer = io.BytesIO(), io.BytesIO()
-    description = description_of(work, write_frame(work.table.frame, data))
+    description = description_of(work, write_frame(work.table.frame, data)) | {"texts": dict(texts or {})}
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_DESCRIPTION, json.dumps(description, ensure_ascii=False, indent=1))
         archive.writestr(_DATA, data.getbuffer())
@@ -37,6 +66,7 @@ def description_of(work: Work, table: dict[str, Any]) -> dict[str, Any]:
         "version": VERSION,
         "name": work.name,
         "example": work.example,
+        "identity": work.identity,
         **choices_of(work),
         "unbuilt": work.unbuilt,
         "truth": None if work.truth is None else [[*key, float(value)] for key, value in work.truth.items()],
@@ -53,6 +83,10 @@ def is_saved_work(content: bytes) -> bool:
 
 
 def load_work(content: bytes) -> Work:
+    return _read(content)[0]
+
+
+def _read(content: bytes) -> tuple[Work, dict[str, str]]:
     check_bytes(len(content))
     if not is_saved_work(content):
         raise sem.DataError(
@@ -62,7 +96,9 @@ def load_work(content: bytes) -> Work:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             description = _description(archive)
             with _member(archive, _DATA) as data:
-                return work_from(description, read_frame(description["table"], data))
+                work = work_from(description, read_frame(description["table"], data))
+        texts = list(expect(description.get("texts", {}), dict).items())[:_MOST_TEXTS]
+        return work, {expect(name, str): expect(text, str) for name, text in texts}
     except (*MALFORMED, *_BROKEN_ARCHIVE) as error:
         raise sem.DataError(
             "The saved work is damaged, perhaps by a download that was cut short. Get another copy, or save it again."
@@ -107,6 +143,7 @@ def work_from(description: dict[str, Any], frame: pd.DataFrame) -> Work:
         truth=truth,
         moment_rows=rows,
         unbuilt=expect(description["unbuilt"], bool),
+        identity=expect(description.get("identity", ""), str)[:100],
         **read_choices(description, version),
     )
 

@@ -116,3 +116,49 @@ def test_the_phone_menu_closes_on_a_choice_and_its_closing_tap_presses_nothing(u
         page.touchscreen.tap(370, 400)
         expect(menu).to_have_attribute("data-collapsed", "true")
         assert page.evaluate("window.hit ?? null") is None
+
+
+def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
+    def reload(tab=None):
+        page.reload()
+        harness.settle(page)
+        if tab:
+            press(page, tab, "tab")
+
+    page.goto(f"{url}/estimate")
+    press(page, "Export", "tab")
+    comments = page.get_by_label("Your comments")
+    comments.press_sequentially("Wages matter, é 😀")
+    reload("Export")
+    expect(comments).to_have_value("Wages matter, é 😀")
+    comments.fill("On Klein.")
+    harness.choose(page, "Data or example", sem.example("kmenta").title)
+    expect(comments).to_have_value("")
+    comments.fill("On food.")
+    press(page, "Undo")
+    expect(comments).to_have_value("On Klein.")
+
+    press(page, "Build", "link")
+    text = page.get_by_role("textbox", name="The model as text")
+    before = text.input_value()
+    text.fill("mine: C ~ P")
+    reload()
+    expect(text).to_have_value("mine: C ~ P")
+    press(page, "Undo")
+    expect(text).to_have_value(before)
+    harness.settle(page)
+    reload()
+    expect(text).to_have_value(before)
+    assert page.evaluate("localStorage['sem-lab:typing'] ?? null") is None
+
+
+def test_a_form_that_closes_over_its_text_keeps_it(page, url):
+    page.goto(f"{url}/build")
+    press(page, "Data", "tab")
+    harness.settle(page)
+    page.get_by_text("Label the columns").click()
+    page.get_by_role("textbox", name="Wg", exact=True).fill("not yet applied")
+    press(page, "Equations", "tab")
+    page.wait_for_function("localStorage['sem-lab:drafts']?.includes('not yet applied')")
+    press(page, "Data", "tab")
+    expect(page.get_by_label("Wg", exact=True).and_(page.locator("input"))).to_have_value("not yet applied")

@@ -69,7 +69,7 @@ def test_lost_data_leave_the_model(data):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(STORED["work"][:-5], "damaged"), ('{"version":1,"works":[]}', "damaged"), ('{"version":2}', "newer")],
+    [(STORED["work"][:-5], "damaged"), ('{"version":1,"works":[]}', "damaged"), ('{"version":3}', "newer")],
     ids=range(3),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(text, message):

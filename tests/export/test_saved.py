@@ -145,7 +145,7 @@ def test_changed_data_are_no_longer_the_example():
         (b"", "not work saved by SEM Lab"),
         (b"a,b\n1,2", "not work saved by SEM Lab"),
         (SAVED[: len(SAVED) // 2], "damaged"),
-        (repacked(lambda d: d.update(version=3)), "newer SEM Lab"),
+        (repacked(lambda d: d.update(version=4)), "newer SEM Lab"),
         (repacked(lambda d: d.update(notes=["x" * 5_000_000])), "larger than"),
         (repacked(lambda d: d["table"].update(rows=10**9)), "limit of 2,000,000 rows"),
         (repacked(lambda d: d["table"]["columns"][0].update(type="|O")), "damaged"),
@@ -248,6 +248,6 @@ def test_a_link_is_followed_once_and_other_parameters_stay():
 
 @pytest.mark.slow
 def test_a_link_that_cannot_be_opened_keeps_the_work_and_says_why():
-    app = visit("3.abc")
+    app = visit("4.abc")
     assert app.session_state["work"].example == "kmenta"
     assert "newer SEM Lab" in app.warning[0].value
