@@ -140,7 +140,8 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
 
     press(page, "Build", "link")
     text = page.get_by_role("textbox", name="The model as text")
-    before = text.input_value()
+    before = str(sem.example("klein").model)
+    expect(text).to_have_value(before)
     text.fill("mine: C ~ P")
     reload()
     expect(text).to_have_value("mine: C ~ P")
