@@ -13,6 +13,7 @@ from sem_engine.data.groups import by_group, pooled, pooling
 from sem_engine.data.identities import rounding
 from sem_engine.data.moments import BLOCK_ROWS, COLLINEAR, Moments, factor, triangular_factor
 from sem_engine.data.names import matched
+from sem_engine.data.rank import dependencies
 from sem_engine.data.sample import Sample
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "categories_in",
     "chosen_rows",
     "dense_codes",
+    "dependencies",
     "factor",
     "guess_time_column",
     "level_code",

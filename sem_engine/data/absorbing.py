@@ -8,18 +8,18 @@ import numpy as np
 
 from sem_engine.arrays import Array, Indices
 from sem_engine.data.effects import Effects
+from sem_engine.data.rank import SUSPECT, Precision
 from sem_engine.errors import DataError, counted, listed
 from sem_engine.model import CONSTANT, Identity, Model, Term, edited
-from sem_engine.notes import warning
 
 _WIPED = 1e-9  # of a variable's spread
 _LAST_DIGITS = 1e-14  # of its size
 
 
 def absorb(
-    model: Model, values: Array, groups: Sequence[Indices], weights: Array | None
-) -> tuple[Model, Array, int, list[str]]:
-    """The model that is left, its variables × rows, the number of effects absorbed, and what to tell the user.
+    model: Model, values: Array, groups: Sequence[Indices], weights: Array | None, precision: Precision
+) -> tuple[Model, Array, int, list[Term]]:
+    """The model that is left, its variables × rows, the number of effects absorbed, and the terms wiped out.
 
     `values` holds the variables of `model`, and is overwritten.
     """
@@ -30,7 +30,11 @@ def absorb(
         negligible[j] = _WIPED * (high - low) + _LAST_DIGITS * max(-low, high)
         if term != CONSTANT:
             effects.sweep(values[j])
-        if term == CONSTANT or max(-values[j].min(), values[j].max()) <= negligible[j]:
+        left = max(-values[j].min(), values[j].max())
+        if term != CONSTANT and negligible[j] < left <= SUSPECT * max(-low, high):
+            stored = values[j].std() <= precision.error([term], np.ones(1))
+            negligible[j] = left if stored else negligible[j]
+        if term == CONSTANT or left <= negligible[j]:
             values[j] = 0
 
     def swept(term: Term) -> Array:
@@ -53,24 +57,18 @@ def absorb(
         values = values[own[0] : own[0] + len(own)]
     else:
         values = np.array([swept(term) for term in within.structure.variables])
+    return within, values, effects.absorbed, [term for term in wiped if term != CONSTANT]
+
+
+def effects_note(model: Model, groups: Sequence[Indices], absorbed: int) -> str:
     sets = (
         f"{name} ({counted(int(codes.max()) + 1, 'group')})"
         for name, codes in zip(model.effects, groups, strict=True)
     )
-    notes = [
+    return (
         f"Fixed effects for {listed(sets)} take the place of the constant, and use up "
-        f"{counted(effects.absorbed, 'degree')} of freedom."
-    ]
-    if lost := [term for term in wiped if term != CONSTANT]:
-        notes.append(
-            warning(
-                "absorbed",
-                f"the fixed effects wipe out {listed(lost)}, which {'varies' if len(lost) == 1 else 'vary'} only "
-                f"with {listed(model.effects)}. No effect can be estimated for such a variable, so it is left out.",
-                lost,
-            )
-        )
-    return within, values, effects.absorbed, notes
+        f"{counted(absorbed, 'degree')} of freedom."
+    )
 
 
 def _without(model: Model, wiped: list[Term]) -> Model:

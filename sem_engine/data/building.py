@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sem_engine.arrays import Array, Mask
-from sem_engine.data.absorbing import absorb
+from sem_engine.data.absorbing import absorb, effects_note
 from sem_engine.data.calendar import RepeatedPeriodError
 from sem_engine.data.columns import Columns
 from sem_engine.data.cross_products import MomentMatrix
@@ -20,6 +20,8 @@ from sem_engine.data.filters import meets
 from sem_engine.data.layout import layout_of, names_a_unit
 from sem_engine.data.moments import factor, triangular_factor
 from sem_engine.data.names import matched
+from sem_engine.data.rank import Precision, dependencies
+from sem_engine.data.redundant import left_out_notes, without_redundant
 from sem_engine.data.sample import Sample
 from sem_engine.errors import DataError, SemError, counted, listed
 from sem_engine.files import Table
@@ -162,8 +164,9 @@ def _sampled(written: Model, columns: Columns, available: int) -> Sample:
         raise DataError(
             f"No row has every variable of the model. {causes} Remove the term or fill the cells."
         )
+    dummies: list[Term] = []
     if categorical:
-        model, said = with_dummies(model, columns, kept)
+        model, dummies, said = with_dummies(model, columns, kept)
         values, remarks = _evaluated(model, columns, set())[0], remarks + said
     nobs = int(kept.sum())
     if nobs < len(columns):
@@ -172,17 +175,28 @@ def _sampled(written: Model, columns: Columns, available: int) -> Sample:
     values = values[:, :nobs]
     weights = None if columns.weights is None else columns.weights[kept] / columns.weights[kept].mean()
     effects, absorbed = tuple(dense_codes(codes[kept]) for codes in groups), 0
+    precision = Precision(columns, kept, bool(effects))
+    wiped: list[Term] = []
     if effects:
-        model, values, absorbed, said = absorb(model, values, effects, weights)
-        remarks += said
+        model, values, absorbed, wiped = absorb(model, values, effects, weights, precision)
+        remarks.append(effects_note(model, effects, absorbed))
     root_weights = None if weights is None else np.sqrt(weights)
     if root_weights is not None:
         values *= root_weights
     root = triangular_factor(values.T[None])
     _check_magnitudes(model, root[0])
-    moments = replace(factor(root, nobs, len(model.structure.exogenous), values.T[None]), absorbed=absorbed)
+    if effects or dummies:
+        model, values, redundant = without_redundant(model, values, root[0], dummies, precision)
+        root = triangular_factor(values.T[None]) if redundant else root
+        remarks += left_out_notes(model, wiped, redundant, dummies)
+    exogenous = model.structure.exogenous
+    size = len(exogenous)
+    idle = dependencies(root[0, :size, :size], exogenous, np.eye(size), precision)
+    moments = replace(factor(root, nobs, size, values.T[None], idle), absorbed=absorbed)
     codes = dict(zip(model.effects, effects, strict=True))
-    return Sample(model, moments, columns, kept, tuple(remarks), written, root_weights, effects, codes)
+    return Sample(
+        model, moments, columns, kept, tuple(remarks), written, root_weights, effects, codes, precision
+    )
 
 
 def _row_remarks(model: Model, columns: Columns, available: int) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Turn one column of a DataFrame into numbers, or into categories."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ class Cells:
 
     values: Array
     levels: tuple[str, ...] = ()
+    single: bool = False  # stored in single precision
 
     def with_first(self, code: int) -> "Cells":
         """The same categories, with this level moved to the front."""
@@ -29,9 +31,7 @@ class Cells:
 def read_cells(name: str, column: pd.Series) -> Cells:
     kind = column.dtype.kind
     if kind in "fiub":
-        if isinstance(column.dtype, np.dtype):
-            return Cells(column.to_numpy(dtype=float))
-        return Cells(column.to_numpy(dtype=float, na_value=np.nan))
+        return Cells(as_numbers(column), single=_is_single(column.dtype))
     if kind in "Mmc" or isinstance(column.dtype, pd.PeriodDtype):
         raise DataError(
             f"{name} holds dates or other values that are not plain numbers. "
@@ -40,6 +40,10 @@ def read_cells(name: str, column: pd.Series) -> Cells:
     codes, distinct = pd.factorize(column.astype("string").str.strip())
     words = [str(word) for word in distinct]
     blank = [word.casefold() in _BLANK for word in words]
+    if "NA" in words and _is_code(
+        column, [word for word, is_blank in zip(words, blank, strict=True) if not is_blank]
+    ):
+        blank[words.index("NA")] = False
     filled = [word for word, is_blank in zip(words, blank, strict=True) if not is_blank]
     levels: tuple[str, ...] = ()
     if {word.casefold() for word in filled} <= _YES | _NO:
@@ -54,6 +58,43 @@ def read_cells(name: str, column: pd.Series) -> Cells:
             position = {level: index for index, level in enumerate(levels)}
             numbers = np.array([position.get(word, np.nan) for word in words], dtype=float)
     return Cells(np.append(np.where(blank, np.nan, numbers), np.nan)[codes], levels)
+
+
+def as_numbers(column: pd.Series) -> Array:
+    """NaN where blank. A single-precision 0.3 becomes 0.3, as it was typed, and not 0.30000001192."""
+    plain = isinstance(column.dtype, np.dtype)
+    values = column.to_numpy(dtype=float) if plain else column.to_numpy(dtype=float, na_value=np.nan)
+    return _shortest_decimals(values) if _is_single(column.dtype) else values
+
+
+def _is_single(dtype: Any) -> bool:
+    return bool(dtype.kind == "f" and getattr(dtype, "itemsize", 8) == 4)
+
+
+def _shortest_decimals(values: Array) -> Array:
+    """What printing each as a float32 and reading it back would give, without the text."""
+    decimals = values.copy()
+    todo = np.flatnonzero(np.isfinite(values) & (values != 0))
+    leading = np.floor(np.log10(np.abs(values[todo])))
+    for digits in range(
+        6, 10
+    ):  # any six digits survive single precision, and nine tell all its numbers apart
+        own, places = values[todo], digits - 1 - leading
+        scale = 10.0 ** np.abs(places)
+        rounded = np.where(places < 0, np.round(own / scale) * scale, np.round(own * scale) / scale)
+        with np.errstate(over="ignore"):
+            same = rounded.astype(np.float32) == own
+        decimals[todo[same]] = rounded[same]
+        todo, leading = todo[~same], leading[~same]
+    return decimals
+
+
+def _is_code(column: pd.Series, others: list[str]) -> bool:
+    """Whether NA is a level like the others, as Namibia is among countries."""
+    if {word.casefold() for word in others} <= _YES | _NO:
+        return False
+    declared = isinstance(column.dtype, pd.CategoricalDtype)
+    return declared or all(len(word) == 2 and word.isalpha() and word.isupper() for word in others)
 
 
 def row_name(index: pd.Index, position: int) -> str:
@@ -91,7 +132,11 @@ def plain_numbers(frame: pd.DataFrame) -> dict[str, Cells]:
     names = list(map(str, frame.columns.tolist()))
     small = len(frame) * len(names) <= 20_000 and len(set(names)) == len(names) <= 32
     if not (
-        small and all(isinstance(kind, np.dtype) and kind.kind in "fi" for kind in frame.dtypes.tolist())
+        small
+        and all(
+            isinstance(kind, np.dtype) and kind.kind in "fi" and not _is_single(kind)
+            for kind in frame.dtypes.tolist()
+        )
     ):
         return {}
     return dict(zip(names, map(Cells, frame.to_numpy(dtype=float).T), strict=True))

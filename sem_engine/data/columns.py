@@ -10,7 +10,7 @@ import pandas as pd
 
 from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.data.calendar import Periods, RepeatedPeriodError, periods
-from sem_engine.data.cells import Cells, factorized, plain_numbers, read_cells, row_name
+from sem_engine.data.cells import Cells, as_numbers, factorized, plain_numbers, read_cells, row_name
 from sem_engine.data.filters import meets
 from sem_engine.data.timeline import Timeline
 from sem_engine.errors import DataError, listed, same_but_for_case, suggestion
@@ -28,6 +28,7 @@ from sem_engine.model import (
     edited,
     evaluate,
     grouping_names,
+    rebuilt,
     shifted,
     spell,
 )
@@ -195,7 +196,7 @@ class Columns:
                 cells = self._plain.get(name) or read_cells(name, self._column(name))
                 if cells.levels and name in self._bases:
                     cells = cells.with_first(int(level_code(name, self._bases[name], cells)))
-                self._cells[name] = Cells(self._ordered(cells.values), cells.levels)
+                self._cells[name] = Cells(self._ordered(cells.values), cells.levels, cells.single)
         return self._cells[name]
 
     def evaluate(self, expr: Expr, codes: bool = False) -> Array:
@@ -203,6 +204,11 @@ class Columns:
         leaf = partial(self._leaf, codes=codes)
         values = leaf(expr) if isinstance(expr, Column) else evaluate(shifted(expr), leaf)
         return values if np.ndim(values) else np.full(len(self), values)
+
+    def from_the_data(self, expr: Expr) -> Expr:
+        """With its formula in place of each exogenous name that is computed here."""
+        formulas: dict[Expr, Expr] = {Column(name): formula for name, formula in self._given.items()}
+        return rebuilt(expr, lambda part: formulas.get(part, part))
 
     def earlier(self, lag: int) -> Indices:
         """For each row, the position of its unit's row `lag` periods before it, or -1."""
@@ -216,7 +222,12 @@ class Columns:
         """A column or a defined name, in the frame's own order."""
         meaning = self._meaning(name)
         if isinstance(meaning, Column) and meaning.level is None:
-            return self._column(meaning.name)
+            column = self._column(meaning.name)
+            return (
+                pd.Series(as_numbers(column), column.index, name=column.name)
+                if column.dtype.kind == "f"
+                else column
+            )
         undated = Columns(edited(self._model, time=None, panel=None), self._frame)
         return pd.Series(undated.evaluate(meaning), self._frame.index, name=name)
 

@@ -51,8 +51,11 @@ def refuse_inner_factors(model: Model, columns: Columns) -> None:
             )
 
 
-def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, list[str]]:
-    """The model with dummies for the levels that occur in the kept rows, and a note on each base level."""
+def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, list[Term], list[str]]:
+    """The model with dummies for the levels that occur in the kept rows, those dummies, and a note on each base level.
+
+    Where a base level has a dummy, that comes last among them.
+    """
     names = {
         name: None for term in model.structure.loadings for name in categories_in(term, columns).values()
     }
@@ -108,7 +111,12 @@ def with_dummies(model: Model, columns: Columns, kept: Mask) -> tuple[Model, lis
     )
     given = tuple(term for term in model.exogenous if term.title in model.given)
     changes = {"instruments": instruments, "endogenous": tuple(declared), "exogenous": given}
-    return edited(model, equations=equations, **changes), notes
+    made = dict.fromkeys(
+        t for item in equations for t in item.regressors if t not in model.structure.loadings
+    )
+    firsts = {found[0] for found in levels.values()}
+    ranked = sorted(made, key=lambda term: len(firsts.intersection(_factors(term.expr))))
+    return edited(model, equations=equations, **changes), ranked, notes
 
 
 def _dummies(name: str, columns: Columns, kept: Mask, base: str | None) -> list[Column]:

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sem_engine.arrays import Mask
+from sem_engine.data.cells import as_numbers
 from sem_engine.errors import DataError, listed
 from sem_engine.files import MONTHS_IN, TRUTH, quoted, read_times, stamp
 from sem_engine.model import OPERATORS, RELATIONS, WITHOUT_VALUE, Condition
@@ -23,9 +24,8 @@ def meets(values: pd.Series, condition: Condition) -> Mask:
     if condition.value is None or not str(condition.value).strip():
         raise DataError(f"The filter on {condition.column} has no value. Type one, or remove the filter.")
     if values.dtype.kind in "iufb" and condition.operator != "contains":
-        numbers = values.to_numpy(dtype=float, na_value=np.nan)
-        return present & RELATIONS[condition.operator](numbers, _number(condition))
-    codes, distinct = pd.factorize(values)
+        return present & RELATIONS[condition.operator](as_numbers(values), _number(condition))
+    codes, distinct = pd.factorize(as_numbers(values) if values.dtype.kind == "f" else values)
     labels = [str(label).strip() for label in distinct]
     return np.append(_labels_meet(labels, codes, condition), False)[codes]
 

@@ -3,7 +3,7 @@
 Householder QR treats each column on its own scale, and does not square the condition number as X′X would.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,20 +57,21 @@ def _upper(matrices: Array) -> Array:
     return np.asarray(np.linalg.qr(matrices, "r"))
 
 
-def factor(root: Array, nobs: int, exogenous: int, rows: Array | None = None) -> Moments:
-    """Moments from a triangular factor, setting aside instruments that are redundant in the whole batch."""
+def factor(
+    root: Array, nobs: int, exogenous: int, rows: Array | None = None, idle: Container[int] = ()
+) -> Moments:
+    """Moments from a triangular factor, without the instruments that are `idle` or redundant in the whole batch."""
     size = root.shape[-1]
     lengths = np.linalg.norm(root[:, :, :exogenous], axis=1)
-    kept = list(range(exogenous))
-    ordered = root
+    kept = [j for j in range(exogenous) if j not in idle]
     while True:
+        order = kept + sorted(set(range(size)) - set(kept))
+        ordered = root if len(kept) == exogenous else triangular_factor(root[:, :, order])
         new_part = np.abs(diagonal(ordered))[:, : len(kept)]
         redundant = np.flatnonzero((new_part <= COLLINEAR * lengths[:, kept]).all(axis=0))
         if not len(redundant):
             break
         del kept[redundant[0]]
-        order = kept + sorted(set(range(size)) - set(kept))
-        ordered = triangular_factor(root[:, :, order])
     if len(kept) < exogenous:
         ordered = ordered[:, :, np.argsort(order)]
     return Moments(ordered, nobs, tuple(kept), rows)

@@ -1,5 +1,6 @@
 """The one estimation sample that all equations and estimators share."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,7 +15,8 @@ from sem_engine.data.effects import dense_codes
 from sem_engine.data.gaps import Gap, gaps
 from sem_engine.data.identities import moment_warnings
 from sem_engine.data.moments import Moments
-from sem_engine.errors import DataError
+from sem_engine.data.rank import Precision
+from sem_engine.errors import DataError, listed
 from sem_engine.model import Model
 from sem_engine.notes import Note, Offer, as_notes
 
@@ -32,6 +34,7 @@ class Sample:
     root_weights: Array | None = None  # which `moments.rows` are multiplied by; their squares average one
     effects: tuple[Indices, ...] = ()  # each row's group, from 0, in each set of fixed effects
     _codes: dict[str, Indices] = field(default_factory=dict)
+    precision: Precision | None = None
 
     @cached_property
     def positions(self) -> Indices:
@@ -79,15 +82,7 @@ class Sample:
     @cached_property
     def notes(self) -> list[Note]:
         """What was dropped, coded or derived on the way from the data to the sample."""
-        written, structure = self.written or self.model, self.model.structure
-        idle = [term for j, term in enumerate(structure.exogenous) if j not in self.moments.instruments]
-        others = "the others and the fixed effects" if self.effects else "the others"
-        why = f"is dropped from the instruments: it is a linear combination of {others} (collinear)."
-        notes = [
-            Note("collinear_instrument", f"{term} {why}", [term])
-            for term in (*structure.redundant, *idle)
-            if self.moments.nobs - self.moments.absorbed > len(self.moments.instruments)
-        ]
+        written, notes = self.written or self.model, list(self._idle_notes())
         said = (doubt.note if isinstance(doubt, Offer) else doubt for doubt in self._doubts)
         notes += as_notes("reading", [*written.remarks, *dict.fromkeys(said)])
         if self.columns is None or self.kept is None:
@@ -108,6 +103,21 @@ class Sample:
             *as_notes("coding", coding_notes(self.model, columns)),
             *notes,
         ]
+
+    def _idle_notes(self) -> Iterator[Note]:
+        structure, moments = self.model.structure, self.moments
+        idle = [
+            *structure.redundant,
+            *(t for j, t in enumerate(structure.exogenous) if j not in moments.instruments),
+        ]
+        if idle and moments.nobs - moments.absorbed > len(moments.instruments):
+            verb, each = ("is", "it") if len(idle) == 1 else ("are", "each")
+            yield Note(
+                "collinear_instrument",
+                f"{listed(idle, 6)} {verb} dropped from the instruments: {each} is a linear combination of the "
+                f"others{' and the fixed effects' * bool(self.effects)} (collinear).",
+                idle,
+            )
 
     @cached_property
     def _doubts(self) -> list[Offer | str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sem_engine.arrays import Array, diagonal, outer
-from sem_engine.data import COLLINEAR, Sample, rounding
+from sem_engine.data import COLLINEAR, Sample, dependencies, rounding
 from sem_engine.errors import DataError, EstimationError, counted, listed
 from sem_engine.estimators import Method, Problem, fits_exactly, k_class_theta
 from sem_engine.identification import identify
@@ -26,15 +26,13 @@ def check_regressors(sample: Sample, problem: Problem) -> None:
                 f"{' '.join(sample.notes)}".strip()
             )
     triangle = problem.triangle[0, : problem.size, : problem.size]
-    lengths = np.linalg.norm(triangle, axis=0)
-    dependent = np.flatnonzero(np.abs(np.diag(triangle)) <= COLLINEAR * lengths)
-    if not len(dependent):
+    loadings = np.hstack([block[:, :-1] for block in problem.design.blocks])
+    dependent = dependencies(triangle, sample.model.structure.variables, loadings, sample.precision)
+    if not dependent:
         return
-    last = dependent[0]
-    shares = np.abs(np.linalg.solve(triangle[:last, :last], triangle[:last, last])) * lengths[:last]
-    involved = [*np.flatnonzero(shares > 1e-7 * lengths[last]), last]
+    last = min(dependent)
     label = problem.design.labels[problem.owner[last]]
-    names = [sample.model.coefficients[problem.design.free[j]][1] for j in involved]
+    names = [sample.model.coefficients[problem.design.free[j]][1] for j in np.flatnonzero(dependent[last])]
     if len(names) == 1:
         raise DataError(f"In the equation {label}, {names[0]} is zero in every row used. Remove it.")
     raise DataError(
