@@ -140,6 +140,12 @@ MODELS = {
     ),
     "differenced left side": lambda: ("diff(q) ~ p + x1 + x2\np ~ q + x3 + x4", market()),
     "sum of regressors": lambda: ("q ~ p + (x1 + 2*x2)\np ~ q + x1 + x2 + x3\ninstruments: x4", market()),
+    "given": lambda: (
+        "define: rest = y - q - x1\nq ~ y + lag(q)\ny = q + x1 + rest\nexogenous: rest, x3",
+        market().assign(y=market().q + market().x1 + 3 * market().x2),
+    ),
+    "pairs": lambda: (_PANEL + "effects: firm, age * year", panel()),
+    "base": lambda: (MARKET.replace("x2", "region") + "base: region = north", market()),
     "moments": lambda: ("y1 ~ y2 + x1 - 1\ny2 ~ y1 + x2 + x3 - 1", sem.moment_matrix(_MOMENTS, 25)),
 }
 SETTINGS = {
@@ -149,6 +155,9 @@ SETTINGS = {
     "small robust": {"cov": "robust", "small_sample": True},
     "cluster": {"cov": "cluster"},
     "small cluster": {"cov": "cluster", "cluster": "state", "small_sample": True},
+    "two ways": {"cov": "cluster", "cluster": ["firm", "year"], "small_sample": True},
+    "ewc": {"cov": "ewc"},
+    "small ewc": {"cov": "ewc", "small_sample": True},
     "hac": {"cov": "hac"},
     "small hac": {"cov": "hac", "lags": 3, "small_sample": True},
 }
@@ -164,6 +173,11 @@ DEPENDENT += [
     ("two-way", "small cluster"),
     ("two-way", "small robust"),
     ("scales", "robust"),
+    ("panel", "two ways"),
+    ("pairs", "two ways"),
+    ("defined", "ewc"),
+    ("one equation", "ewc"),
+    ("effects", "small ewc"),
 ]
 CASES += DEPENDENT
 
@@ -171,5 +185,7 @@ CASES += DEPENDENT
 @cache
 def case(name, how=""):
     methods = [key for key in METHODS if name in ("klein", "translog") or key not in ("isur", "i3sls")]
-    methods = [key for key in methods if (name, key) != ("scales", "fiml")]  # gretl stops far too early
+    methods = [
+        key for key in methods if key != "fiml" or name not in ("scales", "pairs")
+    ]  # gretl stops too early
     return analysis_of(*MODELS[name](), methods, **SETTINGS[how])

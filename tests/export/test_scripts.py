@@ -13,9 +13,10 @@ from tests.export.cases import AWKWARD, CASES, DEPENDENT, MARKET, case, market, 
 
 IN_R = [(name, "") for name in ("klein", "untidy", "awkward", "reserved", "unidentified", "moments")]
 IN_R += [("own restrictions", "small"), ("market", "robust"), ("linked", "small robust"), ("linked", "")]
-IN_R += [("two-way", ""), *DEPENDENT]
+IN_R += [("two-way", ""), ("given", ""), ("base", ""), *DEPENDENT]
 IN_PYTHON = [(name, "") for name in ("klein", "untidy", "awkward", "reserved", "derived identity", "moments")]
 IN_PYTHON += [("linked", "small robust"), ("defined", "hac"), ("two-way", "small cluster"), ("one firm", "")]
+IN_PYTHON += [("given", ""), ("base", ""), ("pairs", "two ways"), ("defined", "ewc")]
 
 pytestmark = pytest.mark.slow
 

@@ -75,3 +75,9 @@ def test_gmm_names_its_weight_since_the_default_is_robust(how, kind):
     name = next(name for name, other in CASES if other == how and "gmm" in write(case(name, how)).sections)
     command = write(case(name, how)).sections["gmm"].code[0]
     assert f"vce({kind}" in command and f"wmatrix({kind}" in command
+
+
+def test_errors_that_stata_lacks_are_not_claimed():
+    assert write(case("panel", "two ways")).sections["2sls"].agreement == "estimates"
+    sections = write(case("one equation", "ewc")).sections
+    assert (sections["2sls"].agreement, sections["gmm"].agreement) == ("estimates", "none")

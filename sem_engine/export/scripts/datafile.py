@@ -9,6 +9,7 @@ import pandas as pd
 from sem_engine.arrays import Array, Indices
 from sem_engine.data import Columns, MomentMatrix
 from sem_engine.errors import DataError, counted, listed
+from sem_engine.estimators import Cosines
 from sem_engine.export.scripts.analysis import DATA_FILE, Analysis
 from sem_engine.export.scripts.names import Names
 from sem_engine.files import MAX_CELLS
@@ -26,7 +27,8 @@ class DataFile:
     used: str = ""  # blank outside the sample, where more than missing values decide that
     weight: str = ""
     effects: tuple[str, ...] = ()  # groups 1, 2, 3, …
-    cluster: str = ""  # likewise
+    clusters: tuple[str, ...] = ()  # likewise; two ways are followed by their pairs
+    period: str = ""  # likewise, for cosine errors
 
     def csv(self) -> bytes:
         text = numbered_csv({name: np.where(np.isfinite(x), x, np.nan) for name, x in self.values.items()})
@@ -112,12 +114,18 @@ def _add_row_columns(file: DataFile, analysis: Analysis, names: Names) -> None:
         file.weight = added(
             "weight", columns.weights[sample.positions], f"holds the weights, {model.weights}"
         )
-    cluster = analysis.options.cluster if analysis.options.cov == "cluster" else None
+    clusters = analysis.options.clusters if analysis.options.cov == "cluster" else ()
     ids = {
         name: added(f"{name} id", sample.codes(name) + 1, f"numbers the groups of {name}")
-        for name in dict.fromkeys(filter(None, (*model.effects, cluster)))
+        for name in dict.fromkeys((*model.effects, *clusters))
     }
-    file.effects, file.cluster = tuple(ids[name] for name in model.effects), ids.get(cluster or "", "")
+    file.effects, file.clusters = (tuple(ids[name] for name in group) for group in (model.effects, clusters))
+    if len(clusters) == 2:
+        first, second = (sample.codes(name).astype(np.int64) for name in clusters)
+        pairs = np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
+        file.clusters += (added("pair id", pairs + 1, f"numbers the pairs of {listed(clusters)}"),)
+    if isinstance(cosines := analysis.options.dependence, Cosines):
+        file.period = added("period id", cosines.periods + 1, "numbers the periods")
 
 
 def _rows(columns: Columns, reach: int, width: int) -> Indices:

@@ -36,7 +36,8 @@ class Gretl(Writer):
         super().__init__(analysis)
         self.blocks: list[Block] = []
         self.called: set[str] = set()  # functions that the sections need
-        self.places = self.file.cluster or ("clock" if self.options.cov == "hac" else "const")
+        clock = "clock" if self.options.cov == "hac" else "const"
+        self.places = " ".join(self.file.clusters) or self.file.period or clock
 
     def opening(self) -> list[list[str]]:
         variables, file = self.variables, self.file
@@ -62,6 +63,7 @@ class Gretl(Writer):
                 *each(f"swept($each, effects, {file.weight or 'const'})"),
             ),
             self.weighting(*each(f"$each * sqrt({file.weight})")),
+            [f"list places = {self.places}"] if functions.SANDWICH in self.called else [],
             *(block.lines for block in self.blocks),
         ]
 
@@ -95,12 +97,14 @@ class Gretl(Writer):
         cov, sandwich = self.options.cov, functions.SANDWICH in self.called
         if self.variables.has_lags:
             yield functions.LAG
-        if self.file.effects or (sandwich and cov in ("cluster", "hac")):
+        if self.file.effects or (sandwich and cov in ("cluster", "hac", "ewc")):
             yield functions.TOTALS
         if self.file.effects:
             yield functions.SWEEP
         if sandwich:
-            yield functions.MEATS.get(cov, functions.MEATS["robust"]).format(lags=self.options.lags)
+            yield functions.MEATS.get(self.meat, functions.MEATS["robust"]).format(
+                lags=self.options.lags, cosines=self.cosines
+            )
         yield from filter(
             self.called.__contains__, (functions.SANDWICH, functions.LIML, functions.GMM, functions.SHOW)
         )
@@ -142,14 +146,14 @@ class Gretl(Writer):
 
     def _has_the_sandwich(self, key: str, fit: Fit) -> bool:
         """gretl's own knows nothing of LIML, absorbed effects or gaps, and takes a tiny variance for zero."""
-        known = self.options.cov == "robust" or (self.options.cov == "cluster" and self.options.small_sample)
+        known = self.options.cov == "robust" or (self.meat == "cluster" and self.options.small_sample)
         tiny = fit.std_errors.between(0, 1e-6, "neither").any()
         return known and not (key == "liml" or self.absorbed or tiny)
 
     def _with_flags(self, key: str, equation: Regression) -> list[str]:
         command, small = self._command(key, equation), self.options.small_sample
         if self.options.dependence:
-            flag = f"--cluster={self.file.cluster}" if self.file.cluster else "--robust"
+            flag = f"--cluster={self.places}" if self.file.clusters else "--robust"
             return [f"{command} {flag}"]
         factor = self.inflation(equation)
         if key == "liml":  # which always divides by T
@@ -173,7 +177,7 @@ class Gretl(Writer):
         y, X = f"{{{equation.left}}}", "{regressors}"
         code = [f"list regressors = {' '.join(equation.right.values())}"]
         if key == "gmm":
-            code.append(f"matrix effective = two_step_gmm({equation.left}, regressors, Z, {self.places})")
+            code.append(f"matrix effective = two_step_gmm({equation.left}, regressors, Z, places)")
             code.append(f"matrix coefs = inv(effective'{X}) * (effective'{y})")
         else:
             code += [f"{self._command(key, equation)} --quiet", "matrix coefs = $coeff"]
@@ -182,7 +186,7 @@ class Gretl(Writer):
         return [
             *code,
             f"matrix errors = {y} - {X} * coefs",
-            f"matrix variances = sandwich({information}, effective .* errors, {self.places})",
+            f"matrix variances = sandwich({information}, effective .* errors, places)",
             self._show(key, [equation], "coefs, variances", self.inflation(equation, sandwich=True)),
         ]
 

@@ -39,13 +39,24 @@ end function"""
 
 _MEAT = """\
 # The middle of the sandwich, from the scores s.
-function matrix meat (matrix s, series places)
+function matrix meat (matrix s, list places)
 {}
 end function"""
 
 MEATS = {
     "robust": _MEAT.format("    return s's"),
     "cluster": _MEAT.format("    s = totals(s, {{places}})\n    return s's"),
+    "two-way": _MEAT.format("""\
+    matrix groups = {{places}}
+    matrix first = totals(s, groups[,1])
+    matrix second = totals(s, groups[,2])
+    matrix both = totals(s, groups[,3])
+    return first'first + second'second - both'both"""),
+    "ewc": _MEAT.format("""\
+    s = totals(s, {{places}})
+    matrix waves = cos($pi * seq(0, {cosines})' * (seq(1, rows(s)) - 0.5) / rows(s)) * s
+    waves[2:,] *= sqrt(2)
+    return waves'waves / {cosines}"""),
     "hac": _MEAT.format("""\
     s = totals(s, {{places}})
     matrix total = s's
@@ -57,7 +68,7 @@ MEATS = {
 }
 
 SANDWICH = """\
-function matrix sandwich (matrix information, matrix scores, series places)
+function matrix sandwich (matrix information, matrix scores, list places)
     matrix bread = inv(information)
     return diag(bread * meat(scores, places) * bread')
 end function"""
@@ -73,7 +84,7 @@ end function"""
 GMM = """\
 # gretl's own tsls --gmm searches numerically and can stop short, so this is the formula: the
 # combinations of the instruments that the 2SLS residuals make best.
-function matrix two_step_gmm (series y, list X, list Z, series places)
+function matrix two_step_gmm (series y, list X, list Z, list places)
     matrix e = {y} - {X} * mols({y}, {Z} * mols({X}, {Z}))
     return {Z} * invpd(meat({Z} .* e, places)) * ({Z}'{X})
 end function"""

@@ -22,7 +22,7 @@ FALSE matrices strings bundles lists arrays return empty gibbs gridplot gpbuild 
 _R = "if else repeat while function for in next break NULL Inf NA_integer_ NA_real_ NA_character_ NA_complex_"
 _STATA = "byte double float int long strL using with"
 _USED_BY_THE_SCRIPTS = """
-log exp sqrt ok inv cum mols lagged blanks sys needed regressors effects swept clock coefs effective totals meat
+log exp sqrt ok inv cum mols lagged blanks sys needed regressors effects swept clock places coefs effective totals meat
 sandwich two_step_gmm liml_information errors variances show each Z
 """
 _RESERVED = frozenset(f"{_GRETL} {_R} {_STATA} {_USED_BY_THE_SCRIPTS}".split())

@@ -11,7 +11,6 @@ from sem_engine.estimators import METHODS, Options
 from sem_engine.export.scripts.analysis import DATA_FILE, Analysis, Script, Section, comments, paragraphs
 from sem_engine.export.scripts.datafile import numbered_csv
 from sem_engine.export.scripts.names import Names
-from sem_engine.model import columns_in
 
 _HARMLESS = re.compile(r"\w[\w .:/+-]*")
 _TESTS = """\
@@ -81,11 +80,13 @@ def _columns(analysis: Analysis) -> dict[str, _Stored]:
     """By its name in the file, each column that the model or the options mention."""
     model, columns = analysis.model, analysis.sample.columns
     assert columns is not None
-    exprs = (*model.names.values(), *model.row_terms)
-    mentioned = {*model.columns, *model.row_columns, *analysis.fits.model.row_columns}
-    mentioned |= {column.name for expr in exprs for column in columns_in(expr)}
-    folded = {name.casefold() for name in (*mentioned, analysis.options.cluster or "")}
-    wanted = {str(name): values for name, values in columns.frame.items() if str(name).casefold() in folded}
+    mentioned = {*model.sources, *analysis.fits.model.row_columns, *analysis.options.clusters}
+    folded = {name.casefold() for name in mentioned}
+    wanted = {
+        str(name): values
+        for name, values in columns.frame.items()
+        if str(name).casefold() in folded and name not in model.given
+    }
     return {new: _stored(old, wanted[old]) for old, new in Names().for_all(list(wanted)).items()}
 
 

@@ -29,7 +29,16 @@ swept <- function(x, effects, w) {
 }"""
 _MEATS = {
     "robust": "meat <- function(s) crossprod(s)",
-    "cluster": "meat <- function(s) crossprod(rowsum(s, d${cluster}))",
+    "cluster": "meat <- function(s) crossprod(rowsum(s, d${0}))",
+    "two-way": """\
+meat <- function(s)
+    crossprod(rowsum(s, d${0})) + crossprod(rowsum(s, d${1})) - crossprod(rowsum(s, d${2}))""",
+    "ewc": """\
+meat <- function(s, cosines = {cosines}) {{
+    s <- rowsum(s, d${period})
+    waves <- cos(pi * outer(0:cosines, seq_len(nrow(s)) - 0.5) / nrow(s)) %*% s
+    crossprod(waves * c(1, rep(sqrt(2), cosines))) / cosines
+}}""",
     "hac": """\
 meat <- function(s, lags = {lags}) {{
     total <- crossprod(s)
@@ -138,7 +147,9 @@ class R(Writer):
             *self.comments(
                 f"systemfit has no {self.errors} standard errors, so this is the sandwich of the scores."
             ),
-            _MEATS[self.options.cov].format(cluster=self.file.cluster, lags=self.options.lags),
+            _MEATS[self.meat].format(
+                *self.file.clusters, lags=self.options.lags, cosines=self.cosines, period=self.file.period
+            ),
             _SANDWICH,
         ]
 

@@ -44,10 +44,16 @@ class Stata(Writer):
         self.weights = [f"[aweight = {self.file.weight}]"] if self.file.weight else []
         vces = {
             "robust": "robust",
-            "cluster": f"cluster {self.file.cluster}",
+            "cluster": f"cluster {' '.join(self.file.clusters)}",
             "hac": f"hac bartlett {self.options.lags}" if self.options.lags else "robust",
         }
-        self.vce = vces.get(self.options.cov, "")
+        self.vce = vces.get(self.meat, "")
+        self.lacks_errors = ""
+        if self.options.dependence and not self.vce:
+            kind = f"two-way {self.errors}" if self.file.clusters else self.errors
+            self.lacks_errors = (
+                f"These commands have no {kind} errors. The scripts for gretl and R compute them."
+            )
 
     def opening(self) -> list[list[str]]:
         return [
@@ -66,6 +72,8 @@ class Stata(Writer):
         key, system = fit.method, self.system(fit)
         if key not in (*_IVREGRESS, *_REG3, "system_gmm"):
             return lacking(_LACKS.get(key, f"Stata has no command of its own for {METHODS[key].title}."))
+        if self.lacks_errors and "classical" not in METHODS[key].covariances:
+            return lacking(self.lacks_errors)
         if key == "system_gmm" or (key == "gmm" and system.linked):
             return self._system_gmm(system)
         if METHODS[key].system:
@@ -195,14 +203,15 @@ class Stata(Writer):
         def ratios() -> Iterator[str]:
             for item in system.equations:
                 theirs = self.nobs / (self.nobs - item.free) if sandwich else 1.0
-                if self.file.cluster:
-                    groups = self.file.groups(self.file.cluster)
+                if self.file.clusters:
+                    groups = self.file.groups(self.file.clusters[0])
                     theirs *= groups / (groups - 1) * (self.nobs - 1) / self.nobs
                 yield f"{sqrt(self.inflation(item, sandwich) / theirs):.7g} in {item.label}"
 
         return f"Stata does not count the absorbed effects. Multiply its standard errors by {', '.join(ratios())}."
 
     def _section(self, code: list[str], system: System, differs: str, aside: str = "") -> Section:
+        differs = self.lacks_errors or differs
         remark = " ".join(filter(None, [differs, aside, system.remark]))
         return Section(code, "estimates" if differs else "all", remark, system.positions)
 

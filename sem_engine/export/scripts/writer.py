@@ -8,11 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import ClassVar
 
-from sem_engine.estimators import INDEPENDENT, METHODS
+from sem_engine.estimators import INDEPENDENT, METHODS, Cosines
 from sem_engine.export.scripts.analysis import Analysis, Script, Section, comments, lacking, paragraphs
 from sem_engine.export.scripts.system import Regression, System, system_of
 from sem_engine.export.scripts.variables import Definition, Dummy, Lagged, Variables, formula
 from sem_engine.fitting import Fit
+from sem_engine.inference import ERRORS
 from sem_engine.model import Binary, Expr, columns_in
 
 
@@ -32,7 +33,9 @@ class Writer(ABC):
         self.nobs, self.absorbed = analysis.fits.nobs, analysis.sample.moments.absorbed
         self.variables = Variables(analysis, self.has_weights)
         self.file = self.variables.file
-        self.errors = {"cluster": "clustered", "hac": "HAC"}.get(self.options.cov, self.options.cov)
+        self.errors = ERRORS.get(self.options.cov, self.options.cov)
+        self.meat = "two-way" if len(self.file.clusters) > 1 else self.options.cov  # the sandwich's middle
+        self.cosines = self.options.dependence.count if isinstance(self.options.dependence, Cosines) else 0
 
     @classmethod
     def write(cls, analysis: Analysis) -> Script:
