@@ -17,6 +17,7 @@ from sem_engine.fitting import (
     diagnose,
     estimate,
     exogeneity_test,
+    trust,
     wald,
 )
 from sem_engine.identification import identify
@@ -55,5 +56,6 @@ __all__ = [
     "pooling",
     "read_table",
     "solve",
+    "trust",
     "wald",
 ]

@@ -1,15 +1,17 @@
 """Questions that the user writes: Wald tests, and delta-method intervals for functions of coefficients."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
 from sem_engine.errors import EstimationError, ModelError, listed
+from sem_engine.estimators import INDEPENDENT
 from sem_engine.fitting.categories import for_each_level
 from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.trust import Trust, trust
 from sem_engine.formatting import number, printable
 from sem_engine.inference import Hypothesis, Test, cov_of, critical_value
 from sem_engine.model import (
@@ -31,16 +33,20 @@ class Derived:
     std_error: float
     lower: float
     upper: float
+    trust: Trust | None = field(default=None, compare=False)  # of the equations whose coefficients it uses
 
     @printable
     def __repr__(self) -> str:
-        return f"{number(self.estimate)} ({number(self.std_error)}), [{number(self.lower)}, {number(self.upper)}]"
+        interval = f"[{number(self.lower)}, {number(self.upper)}]"
+        caveat = f"\n{self.trust.caveat}" if self.trust and self.trust.caveat else ""
+        return f"{number(self.estimate)} ({number(self.std_error)}), {interval}{caveat}"
 
 
 def wald(fit: Fit, hypothesis: str) -> Test:
     """Test linear hypotheses, written as `restrict:` lines are and separated by commas or new lines.
 
-    `wage[region] = 0` tests all of a category's dummies. The statistic is χ², or F for a fit with `small_sample`.
+    `wage[region] = 0` tests all of a category's dummies. The statistic is χ², or F for a fit with
+    `small_sample` or cosine errors.
     """
     require_fit(fit)
     asked = parse_restrictions(hypothesis)
@@ -67,11 +73,13 @@ def wald(fit: Fit, hypothesis: str) -> Test:
             matrix[i, -1 if position < 0 else _place(fit, position)] = weight
     gap = matrix @ np.append(fit.params, 1)
     statistic = float(gap @ positive_inverse(_covariance_of(fit, matrix[:, :-1])[None])[0][0] @ gap)
-    spare = _spare_rows(fit, matrix[:, :-1])
-    df = (len(rows),) if spare is None else (len(rows), spare)
-    return claim.tested(
-        statistic if spare is None else statistic / len(rows), *df, cov=cov_of(fit._options.dependence)
-    )
+    dependence, cov = fit._options.dependence or INDEPENDENT, cov_of(fit._options.dependence)
+    if (spare := _spare_rows(fit, matrix[:, :-1])) is None:
+        test = claim.tested(statistic, len(rows), cov=cov)
+    else:
+        test = claim.tested(*dependence.f_test(statistic, len(rows), spare), cov=cov)
+    caveat = trust(fit, _involved(fit, matrix[:, :-1])).caveat
+    return replace(test, sentence=f"{test.sentence} {caveat.body}") if caveat and test.applies else test
 
 
 def delta_method(
@@ -94,7 +102,7 @@ def delta_method(
         )
     error = float(np.sqrt(max(_covariance_of(fit, gradient[None])[0, 0], 0)))
     margin = float(critical_value(level, _spare_rows(fit, gradient[None]))) * error
-    return Derived(value, error, value - margin, value + margin)
+    return Derived(value, error, value - margin, value + margin, trust(fit, _involved(fit, gradient[None])))
 
 
 def _computed(fit: Fit, function: str, where: Mapping[str, str | float], params: Sequence[Any]) -> Any:
@@ -127,12 +135,10 @@ def _covariance_of(fit: Fit, gradients: Array) -> Array:
 
 
 def _spare_rows(fit: Fit, gradients: Array) -> int | None:
-    """The degrees of freedom of the equations involved, for a fit with `small_sample`."""
-    if not fit._options.small_sample:
-        return None
-    involved = {
-        label
-        for (label, _), used in zip(fit.params.index, np.abs(gradients).sum(axis=0), strict=True)
-        if used
-    }
-    return fit._spare_rows(involved or fit.equations)
+    """The degrees of freedom of the equations involved, for a fit whose tests use t and F."""
+    return fit._spare_rows(_involved(fit, gradients) or fit.equations) if fit._options.uses_t else None
+
+
+def _involved(fit: Fit, gradients: Array) -> list[str]:
+    used = zip(fit.params.index, np.abs(gradients).sum(axis=0), strict=True)
+    return list(dict.fromkeys(label for (label, _), weight in used if weight))

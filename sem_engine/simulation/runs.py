@@ -166,7 +166,7 @@ def scores_of(runs: Runs, key: Key) -> dict[str, Score]:
     j, truth = runs.model.coefficients.index(key), true_value(runs, key)
     spare_rows = runs.nobs - runs._absorbed - design_of(runs.model).sizes[runs.model.labels.index(key[0])]
     df = (runs._options.dependence or INDEPENDENT).degrees_of_freedom(spare_rows)
-    critical = critical_value(LEVEL, float(df) if runs._options.small_sample else None)
+    critical = critical_value(LEVEL, float(df) if runs._options.uses_t else None)
     scores = {}
     for method, values in draws_of(runs, key).items():
         result = runs._results[method]

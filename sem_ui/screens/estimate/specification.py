@@ -7,13 +7,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import sem_engine as sem
+from sem_engine.estimators import SANDWICHES
 from sem_engine.export import tests_table
 from sem_engine.fitting import endogenous_regressors, system_tests
 from sem_engine.formatting import number, unquoted
 from sem_engine.model import CONSTANT, Coefficient, spell
 from sem_ui import widgets
 from sem_ui.screens.estimate.controls import instrumented_fit, pick, pick_fit, tests_of
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 
 
 def specification(fits: sem.Comparison) -> None:
@@ -49,9 +50,7 @@ def _equation(fits: sem.Comparison, bar: DeltaGenerator) -> None:
                 exogeneity[: len(kinds)] = [sem.exogeneity_test(fit, label, tested, robust=r) for r in kinds]
     classical, robust = [tests.sargan, exogeneity[0]], [tests.hansen_j, exogeneity[1]]
     suited, others = (
-        (robust, classical)
-        if state.current().settings.cov not in ("classical", "hessian", "bhhh")
-        else (classical, robust)
+        (robust, classical) if state.current().settings.cov in SANDWICHES else (classical, robust)
     )
     st.html(tests_table([*suited, tests.serial_correlation, tests.heteroskedasticity], f"Tests of {label}"))
     with st.expander("The instruments' tests under other assumptions"):
@@ -76,14 +75,12 @@ def _own(fits: sem.Comparison, bar: DeltaGenerator) -> None:
     hypothesis = question.text_area(
         "Hypotheses to test together, one to a line",
         placeholder=f"{first} = 0",
-        key="wald",
-        persist_state="session",
+        **drafts.typed("wald"),
     )
     formula = function.text_area(
         "A function of the coefficients",
         placeholder=f"1 / (1 - {first})",
-        key="delta",
-        persist_state="session",
+        **drafts.typed("delta"),
     )
     with widgets.explained():
         st.html(tests_table([sem.wald(fit, hypothesis.strip() or f"{first} = 0")], "Wald test"))
@@ -93,6 +90,8 @@ def _own(fits: sem.Comparison, bar: DeltaGenerator) -> None:
         interval = f"[{number(found.lower)}, {number(found.upper)}]"
         row = [formula, number(found.estimate), number(found.std_error), interval]
         widgets.table(["Delta method", "Estimate", "Std. error", "95% interval"], [row], "Delta method")
+        if found.trust:
+            widgets.caveat(found.trust)
     widgets.notes(
         [
             "Write a coefficient as equation[term], and the constant as equation[const]. "

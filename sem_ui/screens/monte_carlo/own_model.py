@@ -16,7 +16,7 @@ from sem_engine.formatting import unquoted
 from sem_engine.simulation import Key, Sampler, World, coefficient_name, completed, covariance_from
 from sem_engine.teaching.working import example_values, sigma_at
 from sem_ui.screens.monte_carlo.scenario import OWN, Setup, kept
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.work import Work
 
 _OTHER_SOURCES = {"known": "The values that made these data", "example": "Made-up values"}
@@ -180,10 +180,9 @@ def _typed_over(start: Truth) -> Truth:
 def _estimated_model(fitted: sem.Model) -> sem.Model:
     text = st.text_area(
         "The model to estimate",
-        str(fitted),
         height=220,
         help="Change it to see what a misspecification does. The true model stays as it is.",
-        **kept(f"estimated_{hash(str(fitted))}"),
+        **drafts.typed("mc_estimated", str(fitted)),
     )
     return fitted if text == str(fitted) else sem.parse_model(text)
 
