@@ -110,7 +110,7 @@ async def _repeat(one_round: heavy.Round, server: Server, result: Result) -> Non
         result.errors.append(f"the heavy run: {failure!r}")
 
 
-async def _least_rerun(reruns: int = 500) -> float:
+async def one_line_rerun(reruns: int = 500) -> float:
     """Seconds of processor time, which say how fast this machine is."""
     others = set(psutil.Process().children())
     with one_line_app() as url:
@@ -142,7 +142,7 @@ def run(students: int, seconds: float, case: str | None = None, details: bool = 
     else:
         each, share = 1000 * result.cpu_seconds / len(result.actions), result.cpu_seconds / seconds
         print(f"  server    {each:.0f} ms of processor time for each action, {share:.0%} of one core")
-        least = 1000 * asyncio.run(_least_rerun())
+        least = 1000 * asyncio.run(one_line_rerun())
         print(
             f"  peer      {least:.1f} ms to rerun a one-line Streamlit app; an action is {each / least:.1f} of those"
         )

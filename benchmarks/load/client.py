@@ -15,8 +15,6 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Origin, Subprotocol
 
-from sem_ui.hosting.front_end import scripts_ahead
-
 _HOST = "127.0.0.1"
 _DOWNLOAD = r"sem-lab/download/[\w-]+"
 _KEPT_RUNS = 2  # for which a browser keeps a large message, so that the server need not send it again
@@ -75,13 +73,7 @@ class Client:
     async def load_scripts(self) -> None:
         """What a first visit downloads before anything shows."""
         index = (await self.fetch("/")).decode()
-        paths = iter(
-            [
-                *re.findall(r'"\.(/static/[^"]+)"', index),
-                "/sem-lab/stage/main.js",
-                *(f"/{path}" for path in scripts_ahead()),
-            ]
-        )
+        paths = iter(re.findall(r'"\.(/(?:static|sem-lab)/[^"]+)"', index))
 
         def lane() -> None:
             with self._connection() as connection:

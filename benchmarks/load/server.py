@@ -44,7 +44,7 @@ def start(
 
 
 @contextmanager
-def one_line_app() -> Iterator[str]:
+def one_line_app(line: str = 'import streamlit as st; st.write("Hello")') -> Iterator[str]:
     """The least that Streamlit can serve, as a peer. Yields its address."""
     options = [
         "--server.address",
@@ -56,7 +56,7 @@ def one_line_app() -> Iterator[str]:
     ]
     options += ["--runner.postScriptGC", "false"]  # as ours is
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "one_line.py").write_text('import streamlit as st; st.write("Hello")', encoding="utf-8")
+        Path(folder, "one_line.py").write_text(line, encoding="utf-8")
         with harness.serve(
             [sys.executable, "-m", "streamlit", "run", "one_line.py", *options], cwd=folder
         ) as url:
