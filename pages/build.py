@@ -3,6 +3,7 @@
 import streamlit as st
 
 from sem_ui import widgets
+from sem_ui.screens.build.bases import base_levels
 from sem_ui.screens.build.data import data_editor, data_summary
 from sem_ui.screens.build.definitions import new_variable
 from sem_ui.screens.build.equations import equations_editor
@@ -10,7 +11,7 @@ from sem_ui.screens.build.identities import identities_editor
 from sem_ui.screens.build.observations import observations_editor
 from sem_ui.screens.build.preview import estimate_button, is_built, typeset_model, verdict_strip
 from sem_ui.screens.build.restrictions import restrictions_editor
-from sem_ui.screens.build.template import template_editor
+from sem_ui.screens.build.template import proposed_model, template_editor
 from sem_ui.screens.build.text import is_refused, text_editor
 from sem_ui.screens.build.upload import upload_bar
 from sem_ui.screens.heading import heading
@@ -42,7 +43,9 @@ with editor:
             with tab, widgets.explained():
                 TABS[name]()
                 if name in ("Template", "Equations"):
-                    new_variable()
+                    with st.container(horizontal=True, vertical_alignment="bottom"):
+                        new_variable()
+                        base_levels()
                     observations_editor()
     if st.session_state["build_tab"] != "Data":
         verdict_strip()
@@ -54,6 +57,6 @@ with preview:
             stage_button()
         estimate_button(ready)
     with st.container():
-        if not is_refused():
+        if not (is_refused() or proposed_model()):
             typeset_model()
     text_editor()

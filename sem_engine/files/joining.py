@@ -25,6 +25,8 @@ class Join:
 
 def joined(files: Files, rules: Rules) -> Join:
     """The rows are those of the longest file among the ones with the longest periods."""
+    if len(files) == 1:
+        return Join(next(iter(files.values())), tuple(files), {})
     first = min(files, key=lambda name: (-_coarseness(files[name]), -len(files[name].frame)))
     table = replace(files[first], notes=_from_file(first, files[first]))
     join = joined_to(table, {name: file for name, file in files.items() if name != first}, rules)

@@ -5,10 +5,13 @@ that it is an instrument: those are the user's economic claims.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 
 from sem_engine.errors import ModelError, listed
+from sem_engine.model import macro
+from sem_engine.model.editing import edited, with_column_renamed
 from sem_engine.model.market import market_of
 from sem_engine.model.model import Model
 from sem_engine.model.parser import parse_model
@@ -30,12 +33,24 @@ class Role:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A choice between two forms of a template's model."""
+
+    name: str
+    meaning: str
+    is_on: Callable[[Model], bool]
+    turned: Callable[[Model, bool], Model]
+
+
+@dataclass(frozen=True)
 class Template:
     name: str
     roles: tuple[Role, ...]
     write: Callable[[Sequence[Sequence[str]]], str]  # from the spelling of each role's terms
     read: Callable[[Model], Cast | None]  # None for a model of another kind
     places: Callable[[Model], dict[str, Place]] | None = None  # where any other variable can go, by name
+    story: str = ""
+    switch: Switch | None = None
 
     def suggested(self, columns: Sequence[str]) -> Cast:
         """Match roles to columns by name, giving no column two roles."""
@@ -51,13 +66,39 @@ class Template:
             role.name for role, terms in zip(self.roles, cast, strict=True) if not (role.several or terms)
         ]
 
-    def model(self, cast: Cast) -> Model:
+    def _check(self, cast: Cast) -> None:
         if missing := self.missing(cast):
             raise ModelError(f"Choose a column for {listed(missing).lower()}.")
         everyone = [unlogged(term.expr) for terms in cast for term in terms]
         if twice := [Term.of(expr).title for expr in dict.fromkeys(everyone) if everyone.count(expr) > 1]:
             raise ModelError(f"{listed(twice)} cannot play two roles. Choose another column for one of them.")
-        return parse_model(self.write([[Term.of(term.expr).text for term in terms] for terms in cast]))
+
+    def model(self, cast: Cast) -> Model:
+        self._check(cast)
+        return parse_model(self.write(_spelled(cast)))
+
+    def started(self, model: Model, cast: Cast, columns: Iterable[str]) -> Model:
+        """The template's equations, with all that `model` says about the data, which have these `columns`."""
+        players = {term.title for terms in cast for term in terms}
+        old_rest = macro.rest_of(model) if macro.read(model) else None
+        leftover = {old_rest} - players - {*model.row_columns}
+        kept = tuple(item for item in model.definitions if item.name not in leftover)
+        given = (term for term in model.exogenous if term.title in players & model.given.keys())
+        new = self.model(cast)
+        taken = {*columns, *(item.name for item in kept)}
+        for name in taken & new.names.keys():
+            new = with_column_renamed(new, name, _unused(name, taken))
+        return edited(
+            model,
+            equations=new.equations,
+            identities=new.identities,
+            endogenous=new.endogenous,
+            exogenous=(*new.exogenous, *given),
+            definitions=(*kept, *new.definitions),
+            instruments=(),
+            restrictions=(),
+            uncorrelated=(),
+        )
 
     def recast(self, model: Model, index: int, terms: Sequence[Term]) -> Model:
         """Give one role to other terms. If a lone term has another role already, the two change places."""
@@ -84,6 +125,36 @@ class Template:
         if name not in places:
             raise ModelError(f"The model has no place called {name} any more. Choose again.")
         return moved(model, term, place_of(model, term) & Place().union(*places.values()), places[name])
+
+
+class _WithRest(Template):
+    """The multiplier and accelerator, whose rest of spending is defined anew when a role changes hands."""
+
+    def model(self, cast: Cast) -> Model:
+        self._check(cast)
+        taken = {column.name for terms in cast for term in terms for column in columns_in(term.expr)}
+        return parse_model(macro.write(_spelled(cast), _unused(macro.REST, taken)))
+
+    def recast(self, model: Model, index: int, terms: Sequence[Term]) -> Model:
+        if not self.read(model):
+            return super().recast(model, index, terms)
+        rest, at_once = macro.rest_of(model), macro.responds_at_once(model)
+        if any(term.title == rest for term in terms):
+            raise ModelError(
+                f"{rest} is the spending that the others leave over. Choose a column of the data."
+            )
+        new = super().recast(macro.with_response(model, False), index, terms)
+        formula = self.model(self.read(new) or ()).definitions[0].term
+        definitions = (replace(item, term=formula) if item.name == rest else item for item in new.definitions)
+        return macro.with_response(edited(new, definitions=tuple(definitions)), at_once)
+
+
+def _spelled(cast: Cast) -> list[list[str]]:
+    return [[Term.of(term.expr).text for term in terms] for terms in cast]
+
+
+def _unused(stem: str, taken: set[str]) -> str:
+    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem}_{n}") not in taken)
 
 
 _QUANTITY = Role("Quantity", r"(l|ln|log)?[_ ]?(q|qty|(quant|sales|sold|volume|menge|cantidad).*)")
@@ -115,7 +186,7 @@ def _read_market(model: Model) -> Cast | None:
 def _market_places(model: Model) -> dict[str, Place]:
     first, second = (f"{label} curve" if label in ("both", UNUSED) else label for label in model.labels)
     places = {first: Place({0}), second: Place({1}), "both": Place({0, 1})}
-    outside = {"outside instrument": Place({"instruments"})} if model.instruments else {}
+    outside = {"outside instrument": Place({"instruments"})} if model.outside else {}
     return places | outside | {UNUSED: Place()}
 
 
@@ -179,7 +250,15 @@ def _weighted(model: Model, index: int, weight: int) -> list[Term]:
     return [term for own, term in model.identities[index].right if own == weight and term != CONSTANT]
 
 
-_CONSUMPTION, _OUTPUT = Role("Consumption", r"c|cons.*"), Role("Output", r"x|y|gdp|gnp|output|income")
+# The short codes are FRED's.
+_REAL = r"(real[_ ]?|r_?)?"
+_OUTPUT = Role("Output", rf"x|y|{_REAL}(gdp|gnp|output|income)|g[dn]p(a|c1|ca|c96)")
+_CONSUMPTION = Role("Consumption", rf"c|{_REAL}cons.*|pce(c|ca|cc96|cca)?")
+_INVESTMENT = Role("Investment", rf"i|{_REAL}(invs?|invest.*)|gpdi(a|c1|ca|c96)?")
+_GOVERNMENT = Role(
+    "Government spending", rf"g|{_REAL}(govt?|gov.*(exp|spend).*|government)|autonomous|gce(a|c1|ca|c96)?"
+)
+_TAXES = Role("Taxes", r"t|tax.*", several=True)
 MARKET = Template("Supply and demand", (_QUANTITY, _PRICE), _market, _read_market, _market_places)
 SINGLE = Template(
     "One equation with instruments",
@@ -190,35 +269,61 @@ SINGLE = Template(
 )
 KEYNES = Template(
     "Keynesian cross",
-    (_CONSUMPTION, _OUTPUT, Role("Other spending", r"i|g|invest.*|gov.*|autonomous", several=True)),
+    (
+        _CONSUMPTION,
+        _OUTPUT,
+        Role("Other spending", rf"{_INVESTMENT.pattern}|{_GOVERNMENT.pattern}|gov.*", several=True),
+    ),
     _keynes,
     _read_keynes,
+)
+ACCELERATOR = _WithRest(
+    "Multiplier and accelerator",
+    (
+        _OUTPUT,
+        _CONSUMPTION,
+        _INVESTMENT,
+        replace(_GOVERNMENT, several=True),
+        replace(_TAXES, pattern=r"tax.*"),  # a lone t is as often a trend
+        Role("Interest rate", r"r|rate|interest.*|tbil.*|tb3ms|dtb3|fedfunds|dff|d?gs10", several=True),
+    ),
+    macro.write,
+    macro.read,
+    story="Consumption follows output, and investment follows consumption. The model is in changes, because "
+    "levels that trend look related even when they are not. All other spending is taken as given.",
+    switch=Switch(
+        "Consumption responds at once",
+        "Otherwise it responds a period later. At once, it and output determine each other, so it needs instruments.",
+        macro.responds_at_once,
+        macro.with_response,
+    ),
 )
 KLEIN = Template(
     "Klein-style macro",
     (
         _CONSUMPTION,
-        Role("Investment", r"i|invest.*"),
+        _INVESTMENT,
         _OUTPUT,
-        Role("Government spending", r"g|gov.*(exp|spend).*|government|autonomous"),
+        _GOVERNMENT,
         Role("Profits", r"p|.*prof.*"),
         Role("Private wages", r"wp|w|wages?|priv.*wage.*"),
         Role("Capital stock", r"k|capital.*"),
         Role("Other wages", r"wg|gov.*wage.*", several=True),
-        Role("Taxes", r"t|tax.*", several=True),
+        _TAXES,
         Role("Trend", r"a|trend", several=True),
     ),
     _klein,
     _read_klein,
 )
-TEMPLATES: Mapping[str, Template] = {item.name: item for item in (MARKET, SINGLE, KEYNES, KLEIN)}
+TEMPLATES: Mapping[str, Template] = {item.name: item for item in (MARKET, SINGLE, KEYNES, ACCELERATOR, KLEIN)}
 
 
 def template_of(model: Model) -> Template | None:
     return next((template for template in TEMPLATES.values() if template.read(model)), None)
 
 
-def likeliest(columns: Sequence[str]) -> Template:
+def likeliest(columns: Sequence[str], *, over_time: bool = False) -> Template:
     """The template whose roles these names fill, or else the market."""
-    filled = (t for t in (KLEIN, MARKET, KEYNES) if not t.missing(t.suggested(columns)))
+    candidates = (KLEIN, MARKET, *[ACCELERATOR] * over_time, KEYNES)
+    filled = (t for t in candidates if not t.missing(t.suggested(columns)))
     return next(filled, MARKET)

@@ -5,7 +5,7 @@ import pytest
 import sem_engine as sem
 from sem_engine.model import Column, Term, parse_term
 from sem_engine.model.recasting import with_logs
-from sem_engine.model.templates import KEYNES, KLEIN, MARKET, SINGLE, likeliest, template_of
+from sem_engine.model.templates import ACCELERATOR, KEYNES, KLEIN, MARKET, SINGLE, likeliest, template_of
 from sem_engine.teaching.working.hints import hint
 from tests.engine import cases
 
@@ -91,3 +91,48 @@ def test_hints_name_what_identifies_a_curve_or_what_it_lacks():
     assert hint(model, "supply") == "Traced out by m, which shifts only demand."
     assert "must shift supply and leave demand" in hint(model, "demand")
     assert hint(sem.parse_model(cases.KLEIN), "wages") == ""
+
+
+FRED = ["GDPC1", "PCECC96", "GPDIC1"]
+SAMUELSON = """define: rest = y - c - i
+consumption: diff(c) ~ lag(diff(y))
+investment: diff(i) ~ lag(diff(c))
+diff(y) = diff(c) + diff(i) + diff(rest)
+exogenous: rest"""
+
+
+def test_three_series_over_time_suggest_the_accelerator():
+    assert (likeliest(FRED, over_time=True), likeliest(FRED)) == (ACCELERATOR, KEYNES)
+    cast = ACCELERATOR.suggested([*FRED, "TB3MS", "GCEC1", "t"])
+    assert titles(cast) == [["GDPC1"], ["PCECC96"], ["GPDIC1"], ["GCEC1"], [], ["TB3MS"]]
+    model = ACCELERATOR.model(cast)
+    assert template_of(model) is ACCELERATOR and ACCELERATOR.read(model) == cast
+    assert str(ACCELERATOR.model(ACCELERATOR.suggested(["y", "c", "i"]))) == SAMUELSON
+
+
+@pytest.mark.parametrize("at_once", [False, True])
+def test_the_rest_of_spending_follows_the_roles_and_other_edits_stay(at_once):
+    text = SAMUELSON.replace("rest", "other").replace("(c))\n", "(c)) + lag(diff(i))\n")
+    start = model = ACCELERATOR.switch.turned(sem.parse_model(text), at_once)
+    picks = [(3, "g"), (4, "t"), (5, "r"), (0, "gdp")]
+    for index, name in picks:
+        model = ACCELERATOR.recast(model, index, [Term.column(name)])
+    response = "diff(gdp) + diff(t)" if at_once else "lag(diff(gdp)) + lag(diff(t))"
+    assert str(model).splitlines()[:4] == [
+        "define: other = gdp - c - i - g",
+        f"consumption: diff(c) ~ {response}",
+        "investment: diff(i) ~ lag(diff(c)) + lag(diff(i)) + lag(diff(r))",
+        "diff(gdp) = diff(c) + diff(i) + diff(other) + diff(g)",
+    ]
+    assert all(verdict.identified for verdict in sem.identify(model).values())
+    for index, _ in picks:
+        model = ACCELERATOR.recast(model, index, [] if index else [Term.column("y")])
+    assert model == start
+
+
+def test_the_rest_of_spending_takes_no_name_in_use_and_leaves_with_its_model():
+    old, cast = sem.parse_model("y ~ c\ntime: year"), ACCELERATOR.suggested(["y", "c", "i"])
+    model = ACCELERATOR.started(old, cast, ["y", "c", "i", "rest"])
+    assert str(model) == SAMUELSON.replace("rest", "rest_2") + "\ntime: year"
+    assert str(ACCELERATOR.started(model, cast, "yci")) == SAMUELSON + "\ntime: year"
+    assert str(SINGLE.started(model, cast[:1], "yci")) == "y ~ 1\ntime: year"

@@ -255,3 +255,37 @@ def test_every_tab_opens(key, tab):
     app = open_page("build", from_example(key), build_tab=tab)
     assert not app.error
     assert model_of(app) == str(sem.example(key).model)
+
+
+def test_a_new_variable_is_taken_as_given_from_a_dropdown():
+    text = "define: rest = X - C\nC ~ X\nX = C + rest"
+    app = open_page("build", replace(from_example("klein"), model=sem.parse_model(text)))
+    widget(app, "exogenous").select("rest").run()
+    assert model_of(app) == f"{text}\nexogenous: rest" and "Exactly identified" in text_of(app)
+    assert {"diff(X)", "diff(log(X))", "lag(diff(X))", "lag(rest)"} <= {*widget(app, "instruments").options}
+    widget(app, "exogenous").unselect("rest").run()
+    assert model_of(app) == text
+
+
+def test_pair_effects_and_base_levels_have_dropdowns():
+    frame = data("grunfeld").assign(half=lambda rows: (rows.index >= 100) * 1)
+    text = "invest ~ value + firm\ntime: year\npanel: firm"
+    app = open_page("build", Work(sem.parse_model(text), sem.Table(frame), "firms"), build_tab="Equations")
+    widget(app, "base_firm").set_value("IBM")
+    assert model_of(on_tab(app, "Equations").run()) == f"{text}\nbase: firm = IBM"
+    assert "base level “IBM”" in text_of(app)
+    widget(on_tab(app, "Equations"), "equation0_regressors").unselect("firm")
+    widget(with_observations(app), "effects").select("firm").select("half * year")
+    assert model_of(app.run()).endswith("effects: firm, half * year")
+    work = app.session_state["work"]
+    typed = sem.estimate(
+        "invest ~ value\neffects: firm, cell", frame.assign(cell=frame.year * 2 + frame.half)
+    )
+    assert work.compare("ols")["ols"].params.iloc[0] == pytest.approx(typed.params.iloc[0])
+
+
+def test_refused_text_outlives_a_reload():
+    app = open_page("build")
+    widget(app, "model_text").set_value("C ~ P +").run()
+    again = open_page("build", storage=app.session_state["storage"])
+    assert widget(again, "model_text").value == "C ~ P +" and "Line 1" in again.error[0].value

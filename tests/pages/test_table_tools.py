@@ -47,7 +47,8 @@ def test_a_new_name_reaches_the_model_and_the_settings():
 def test_a_second_file_says_what_matches_before_it_is_added():
     app = data_tab()
     add(app, "DATE,cpi\n2000-01-01,1\n2000-02-01,2\n")
-    assert "date in your data is quarterly, but DATE in cpi.csv is monthly" in text_of(app)
+    assert "the rows are monthly, so each quarter takes their average" in text_of(app)
+    assert "Left blank as incomplete: 1 quarter (2000Q1)" in text_of(app)
     press(app, "Choose another file")
     add(app, "quarter,cpi\n2000Q2,1\n2000Q3,2\n")
     assert "2 of 8 rows matched" in text_of(app)

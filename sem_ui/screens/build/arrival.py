@@ -8,9 +8,9 @@ import streamlit as st
 import sem_engine as sem
 from sem_engine.data import guess_time_column
 from sem_engine.files import as_wide
-from sem_engine.model import KLEIN, MARKET, Cast, columns_in, edited, likeliest
+from sem_engine.model import KLEIN, MARKET, Cast, columns_in, edited
 from sem_ui.screens.build.choices import numeric_names
-from sem_ui.screens.build.template import started
+from sem_ui.screens.build.template import started, suggested_template
 from sem_ui.session import state
 from sem_ui.session.binding import tell
 from sem_ui.session.systems import is_invented
@@ -21,19 +21,20 @@ def adopt_table(table: sem.Table, name: str, moment_rows: int | None = None) -> 
     """Keep the model if it suits the new columns. Otherwise ask, suggesting no more than names can tell."""
     old = state.current()
     if _suits(old, table):
-        state.adopt(replace(old, table=table, name=name, example=None, truth=None, moment_rows=moment_rows))
+        state.adopt(old.with_table(table, name, moment_rows))
         if name != old.name:
             tell(f"{name} is in use, with the model that was on screen. Check that it still suits.")
         return
     state.adopt(_first_sight(without_model(table, name, moment_rows=moment_rows)))
-    st.session_state["build_tab"] = "Template" if moment_rows or as_wide(table) is None else "Data"
+    wide = None if moment_rows else as_wide(table)
+    st.session_state["build_tab"] = "Data" if wide and wide.is_evident else "Template"
     if old.has_own_model and not is_invented(old):
         tell("Your model did not fit these columns, so a new one was started. Undo brings it back.")
 
 
 def _suits(old: Work, table: sem.Table) -> bool:
     """A model of the user's own also stays when it lacks only a few columns."""
-    needed = {*old.model.columns, *old.model.row_columns} - old.model.names.keys()
+    needed = set(old.model.sources)
     found = needed & {str(column) for column in table.frame.columns}
     return not old.unbuilt and (found == needed or (old.has_own_model and len(found) > len(needed) / 2))
 
@@ -47,7 +48,7 @@ def _first_sight(work: Work) -> Work:
         )
     if work.moment_rows is None:
         work = replace(work, model=edited(work.model, time=guess_time_column(frame)))
-    template = likeliest(names)
+    template = suggested_template(work)
     cast = template.suggested(names)
     if template.missing(cast):
         return work

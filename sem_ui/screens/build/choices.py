@@ -9,12 +9,12 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.errors import listed
-from sem_engine.model import ONE, Call, Column, Equation, Expr, Lag, Term, edited, quote
+from sem_engine.model import ONE, Call, Column, Equation, Expr, Lag, Term, edited, named, quote, walk
 from sem_ui.session import state
 from sem_ui.session.binding import bound, tell
 from sem_ui.session.work import Work
 
-_MOST_WITH_VARIANTS = 80  # columns; beyond this, lags and logs come from the term maker alone
+_MOST_WITH_VARIANTS = 80  # columns; beyond this, lags, logs and changes come from the term maker alone
 _ROWS_LOOKED_AT = 2000
 
 
@@ -97,7 +97,7 @@ def variables(numeric: bool = False) -> list[Term]:
 
 
 def choices() -> Choices:
-    """Every column, every term of the model, each numeric column's lag and log, and codes as categories."""
+    """Every column and term of the model, lags, logs, changes and growth rates, and codes as categories."""
 
     def gather() -> Choices:
         work = state.current()
@@ -107,14 +107,24 @@ def choices() -> Choices:
         numeric = [Column(name) for name in numeric_names(work)]
         if work.moment_rows is not None or len(numeric) > _MOST_WITH_VARIANTS:
             numeric = []
-        variants: list[Expr] = [*map(Lag, numeric), *(Call("log", column) for column in numeric)]
+        bases = [
+            *numeric,
+            *(meaning for meaning in model.names.values() if numeric and not _has_factor(meaning)),
+        ]
+        logs = [Call("log", column) for column in numeric]
+        changes = [Call("diff", base) for base in (*bases, *logs)]
+        variants: list[Expr] = [*map(Lag, bases), *logs, *changes, *map(Lag, changes)]
         variants += [
             Call("factor", column) for column in numeric if _are_codes(work.table.frame[column.name])
         ]
-        terms = [*variables(), *map(Term.of, variants), *written]
+        terms = [*variables(), *(named(model, expr) for expr in variants), *written]
         return Choices(spelling.get(term, term) for term in terms if term.expr != ONE)
 
     return state.remembered("choices", gather)
+
+
+def _has_factor(expr: Expr) -> bool:
+    return any(isinstance(part, Call) and part.function == "factor" for part in walk(expr))
 
 
 def _are_codes(values: pd.Series) -> bool:

@@ -13,7 +13,7 @@ from sem_ui import widgets
 from sem_ui.screens.build.choices import column_names, row_names, set_lines
 from sem_ui.screens.build.table_tools import table_tools
 from sem_ui.screens.build.upload import reading_options
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import attempt, bound
 from sem_ui.session.work import Work
 from sem_ui.widgets.labels import labels_editor
@@ -71,7 +71,11 @@ def _filters() -> None:
         st.selectbox("Keep rows where", row_names(), key="filter_column")
         operator = st.selectbox("Condition", OPERATORS, width=130, key="filter_operator")
         st.text_input(
-            "Value", disabled=operator in WITHOUT_VALUE, max_chars=200, width=110, key="filter_value"
+            "Value",
+            disabled=operator in WITHOUT_VALUE,
+            max_chars=200,
+            width=110,
+            **drafts.typed("filter_value"),
         )
         st.button("Add filter", on_click=attempt, args=(_add_filter,))
     if named := {str(condition): condition for condition in state.current().model.sample}:
@@ -82,7 +86,8 @@ def _filters() -> None:
 
 def _add_filter() -> None:
     work = state.current()
-    condition = Condition(*(st.session_state[f"filter_{part}"] for part in ("column", "operator", "value")))
+    column, operator = st.session_state["filter_column"], st.session_state["filter_operator"]
+    condition = Condition(column, operator, drafts.text_in("filter_value"))
     sample = (*work.model.sample, condition)
     chosen_rows(edited(work.model, sample=sample), work.table)  # refuses a bad condition before it is kept
     set_lines(sample=sample)

@@ -6,10 +6,10 @@ import sem_engine as sem
 from sem_engine.model import with_definition, without_definition
 from sem_ui.screens.build.choices import column_names
 from sem_ui.screens.build.term_maker import composed, term_fields
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import attempt, bound, tell
 
-_KEY = "new_variable"
+_KEY, _NAME = "new_variable", "new_variable_name"
 
 
 def new_variable() -> None:
@@ -19,10 +19,10 @@ def new_variable() -> None:
     menu = st.popover("New variable", icon=":material/add:", key=_KEY, on_change="rerun")
     if not menu.open:
         return
-    with menu, st.container(width=480):
+    with menu, st.container(width=480, key="term_maker"):
         term_fields(_KEY)
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input("Call it", placeholder="real_price", max_chars=60, key=f"{_KEY}_name")
+            st.text_input("Call it", placeholder="real_price", max_chars=60, **drafts.typed(_NAME))
             st.button("Add the variable", type="primary", on_click=attempt, args=(_define,))
         if names := list(work.model.names):
             st.multiselect(
@@ -31,13 +31,14 @@ def new_variable() -> None:
 
 
 def _define() -> None:
-    work, name, term = state.current(), " ".join(st.session_state[f"{_KEY}_name"].split()), composed(_KEY)
+    work, name, term = state.current(), " ".join(drafts.text_in(_NAME).split()), composed(_KEY)
     if not name:
         raise sem.ModelError("The new variable needs a name. Type one under “Call it”.")
     if name in column_names():
         raise sem.ModelError(f"The data already have a column named {name}. Choose another name.")
     state.change(model=with_definition(work.model, name, term), unbuilt=work.unbuilt)
-    st.session_state[_KEY], st.session_state[f"{_KEY}_name"] = False, ""
+    st.session_state[_KEY] = False
+    drafts.fill(_NAME, None)
     tell(f"{name} stands for {term}. Choose it like any column.")
 
 

@@ -5,7 +5,16 @@ from typing import Any
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.model import Equation, Term, current_columns, edited, renamed, unused_label, with_equation
+from sem_engine.model import (
+    Equation,
+    Term,
+    current_columns,
+    edited,
+    renamed,
+    unused_label,
+    with_equation,
+    with_exogenous,
+)
 from sem_ui.screens.build.cards import FIRST_WIDTH, left_side, on_show, remove_button, two_rows
 from sem_ui.screens.build.choices import Choices, choices, set_model
 from sem_ui.screens.build.term_maker import Use, term_maker
@@ -104,3 +113,24 @@ def _roles(model: sem.Model) -> None:
             placeholder="None",
             help="Every predetermined variable of the model is an instrument already. Add only ones from outside it.",
         )
+    declared = [term.title for term in model.exogenous]
+    if names := list(dict.fromkeys([*model.names, *declared])):
+        st.multiselect(
+            "Exogenous",
+            names,
+            placeholder="None of your new variables",
+            select_all=False,
+            wrap=True,
+            help="A new variable that is taken as given, whatever it was computed from: other spending as output less "
+            "consumption, say. One that is in no equation or identity is an outside instrument.",
+            **bound("exogenous", declared, _set_exogenous),
+        )
+
+
+def _set_exogenous(names: list[str]) -> None:
+    model = state.current().model
+    model = edited(model, exogenous=tuple(term for term in model.exogenous if term.title in names))
+    for name in names:
+        if all(term.title != name for term in model.exogenous):
+            model = with_exogenous(model, name)
+    set_model(model)

@@ -50,7 +50,7 @@ def places_editor(template: Template, cast: Cast) -> None:
 def placed_terms(model: sem.Model, cast: Cast) -> list[Term]:
     """The regressors and instruments that play none of the template's roles."""
     players = [term for terms in cast for term in terms]
-    written = [*(term for equation in model.equations for term in equation.regressors), *model.instruments]
+    written = [*(term for equation in model.equations for term in equation.regressors), *model.outside]
     return [term for term in dict.fromkeys(written) if term not in players]
 
 

@@ -6,12 +6,13 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.errors import counted
-from sem_engine.files import likely_keys, merged, with_periods_in_rows
+from sem_engine.files import conversion, likely_keys, merged, with_periods_in_rows
 from sem_engine.formatting import markdown
+from sem_ui.screens.build.batch import rule_choice
 from sem_ui.screens.build.source import Source, options, trouble
 from sem_ui.session import state
 from sem_ui.session.binding import tell
-from sem_ui.widgets.uploads import uploader
+from sem_ui.widgets.uploads import Upload, uploader
 
 _SLOT = "second"
 
@@ -25,17 +26,20 @@ def second_file() -> None:
         if source.content:
             options(source)
         return
-    st.caption(
-        "For one series a file, as FRED gives them. Its columns are put beside yours, by date or by key."
-    )
+    st.caption("Its columns are put beside yours, matching on the dates or keys that you choose.")
     with st.container(horizontal=True, vertical_alignment="center", key="second_upload"):
-        uploader("Upload a second file", _SLOT, lambda files: Source(_SLOT, *files[0]).read(), labelled=False)
+        uploader("Upload a second file", _SLOT, _receive, labelled=False)
         for work in state.uploads():
             if work.name != state.current().name and work.moment_rows is None and not work.table.frame.empty:
                 earlier = Source(_SLOT, work.name, b"", table=work.table)
                 st.button(
                     markdown(f"Use {work.name}"), on_click=partial(st.session_state.update, {_SLOT: earlier})
                 )
+
+
+def _receive(files: list[Upload]) -> None:
+    source = st.session_state[_SLOT] = Source(_SLOT, *files[0])
+    source.read()
 
 
 def _match(given: sem.Table, name: str) -> None:
@@ -45,8 +49,12 @@ def _match(given: sem.Table, name: str) -> None:
         size = f"{counted(len(other.frame), 'row')} and {counted(len(other.frame.columns), 'column')}"
         st.caption(markdown(" ".join([f"{name}: {size}.", *other.notes])))
         pairs = _pairs(table, other)
+        change = state.remembered_privately((_SLOT, given, pairs), lambda: conversion(table, other, pairs))
+        rule = rule_choice(change.question(name), key=f"{_SLOT}_rule") if change else None
         result = (
-            state.remembered_privately((_SLOT, given, pairs), lambda: merged(table, other, pairs, name))
+            state.remembered_privately(
+                (_SLOT, given, pairs, rule), lambda: merged(table, other, pairs, name, rule)
+            )
             if pairs
             else None
         )
@@ -54,7 +62,7 @@ def _match(given: sem.Table, name: str) -> None:
         st.warning(markdown(str(error)))
         result = None
     if result:
-        st.success(markdown(result.notes[-1]))
+        st.success(markdown(" ".join(result.notes)))
     with st.container(horizontal=True):
         st.button("Add these columns", type="primary", disabled=result is None, on_click=_add, args=(result,))
         st.button("Choose another file", on_click=_forget)
@@ -82,7 +90,7 @@ def _column(label: str, table: sem.Table, guess: str | None, blank: str, key: st
 
 def _add(result: sem.Table) -> None:
     state.change(table=result, example=None, truth=None)
-    tell(f"The columns were added. {result.notes[-1]}")
+    tell(f"The columns were added. {result.notes[0]}")
     _forget()
 
 

@@ -23,24 +23,22 @@ _READING_OPTIONS: dict[str, tuple[str, Mapping[str, Any]]] = {
 
 @dataclass(eq=False)
 class Source:
-    """Kept in the session under `slot`, so that it can be read again. `use` takes each table that is read."""
+    """It can be read again, and `use` is called each time that it is. Its widgets' keys begin with `slot`."""
 
     slot: str
     name: str
     content: bytes
-    use: Callable[[sem.Table, str], None] | None = None
+    use: Callable[[], None] | None = None
     options: dict[str, Any] = field(default_factory=dict)
     table: sem.Table | None = None
     error: sem.SemError | None = None
 
     def read(self, **options: Any) -> None:
-        st.session_state[self.slot] = self
         self.options |= options
         try:
-            table = sem.read_table(self.content, **self.options)
+            self.table, self.error = sem.read_table(self.content, **self.options), None
             if self.use:
-                self.use(table, self.name)
-            self.table, self.error = table, None
+                self.use()
         except sem.SemError as error:
             self.error = error
 
@@ -60,7 +58,7 @@ def _option(source: Source, option: str, label: str, values: Mapping[str, Any]) 
     st.selectbox(label, choices, **binding)
 
 
-def trouble(source: Source) -> None:
+def trouble(source: Source, skip: Callable[[], None] | None = None) -> None:
     """Why the file was not read, with a button for each answer if that is a question."""
     error = source.error
     ask = st.warning if isinstance(error, AmbiguityError) else st.error
@@ -71,6 +69,8 @@ def trouble(source: Source) -> None:
             for i, (label, value) in enumerate(error.choices.items()):
                 answer = partial(source.read, **{error.option: value})
                 st.button(markdown(label), type="primary", on_click=answer, key=f"{source.slot}_answer{i}")
+        if skip:
+            st.button("Go on without it", on_click=skip, key=f"{source.slot}_skip")
         st.button("Dismiss", on_click=lambda: setattr(source, "error", None), key=f"{source.slot}_dismiss")
     if not isinstance(error, AmbiguityError):
         options(source)

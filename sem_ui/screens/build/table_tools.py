@@ -10,7 +10,7 @@ from sem_engine.formatting import markdown
 from sem_engine.model import with_column_renamed
 from sem_ui.screens.build.arrival import adopt_table
 from sem_ui.screens.build.second_file import second_file
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import attempt, tell
 
 _ONE_VARIABLE = "None: it is all one variable"
@@ -21,7 +21,7 @@ def table_tools() -> None:
     if work.moment_rows is not None or work.table.frame.empty:
         return
     if wide := state.remembered("wide", lambda: as_wide(work.table)):
-        with st.expander("Turn years into rows", expanded=work.unbuilt):
+        with st.expander("Turn years into rows", expanded=work.unbuilt and wide.is_evident):
             _years(wide)
     with st.expander("Add a second file"):
         second_file()
@@ -31,11 +31,11 @@ def table_tools() -> None:
 
 def _rename() -> None:
     with (
-        st.form("rename_column", border=False, clear_on_submit=True),
+        st.form("rename_column", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         st.selectbox("Column to rename", list(state.current().table.frame.columns), key="renamed_column")
-        st.text_input("New name", max_chars=60, key="new_column_name")
+        st.text_input("New name", max_chars=60, **drafts.typed("new_column_name"))
         st.form_submit_button("Rename", on_click=attempt, args=(_apply_name,))
 
 
@@ -43,7 +43,7 @@ def _apply_name() -> None:
     work, old, new = (
         state.current(),
         st.session_state["renamed_column"],
-        tidy(st.session_state["new_column_name"]),
+        tidy(drafts.text_in("new_column_name")),
     )
     if old not in work.table.frame:
         raise DataError(f"There is no column {old} any more. Choose another.")
@@ -57,9 +57,10 @@ def _apply_name() -> None:
         example=None,
         truth=None,
     )
+    drafts.fill("new_column_name", None)
     tell(
         f"{old} is called {new}, in the model too."
-        if old in work.model.columns
+        if old in work.model.sources
         else f"{old} is called {new}."
     )
 
@@ -72,7 +73,7 @@ def _years(wide: Wide) -> None:
         if list(wide.columns) == [""]:
             label, guess = "Column that names the variables", keys.index(wide.series_column or "")
             if not st.selectbox(label, keys, guess, lambda key: key or _ONE_VARIABLE, key=_series_key(wide)):
-                st.text_input("Name of the variable", "value", max_chars=60, key="variable_name")
+                st.text_input("Name of the variable", max_chars=60, **drafts.typed("variable_name", "value"))
         st.button("Turn into rows", type="primary", on_click=attempt, args=(lambda: _apply_rows(wide),))
 
 
@@ -82,6 +83,7 @@ def _series_key(wide: Wide) -> str:
 
 
 def _apply_rows(wide: Wide) -> None:
-    name, series = st.session_state.get("variable_name", ""), st.session_state.get(_series_key(wide)) or None
+    drafts.catch_up()
+    name, series = drafts.read("variable_name"), st.session_state.get(_series_key(wide)) or None
     adopt_table(years_into_rows(wide, name, series), state.current().name)
     st.session_state["build_tab"] = "Data"

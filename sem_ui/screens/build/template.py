@@ -49,31 +49,44 @@ def template_editor() -> None:
         wrap=True,
         **bound("template", template and template.name, _choose_template),
     )
+    if template and template.story:
+        st.caption(template.story)
     if draft:
         _roles(draft.template, draft.cast)
-        _start_button(draft)
+        if missing := draft.template.missing(draft.cast):
+            st.caption(markdown(f"Choose a column for {listed(missing).lower()}."))
+        elif not work.unbuilt:
+            _start_button(draft)
     elif template and (cast := template.read(work.model)):
         _roles(template, cast, logs=bool(template.places) and work.moment_rows is None)
         if template.places:
             places_editor(template, cast)
+        if switch := template.switch:
+            binding = bound("switch", switch.is_on(work.model), partial(_turn, template))
+            st.toggle(switch.name, help=switch.meaning, **binding)
     else:
         st.caption(
             "Your model is of none of these kinds. Edit it under Equations, or pick one to start anew."
         )
 
 
+def proposed_model() -> bool:
+    """Where there is no model yet, show the one that the template's roles would give, if they are all filled."""
+    draft = _draft() if state.current().unbuilt else None
+    if draft is None or draft.template.missing(draft.cast):
+        return False
+    _start_button(draft)
+    return True
+
+
 def started(work: Work, template: Template, cast: Cast) -> sem.Model:
     """A template's equations, with all that the work's model says about the data."""
-    new = template.model(cast)
-    return edited(
-        work.model,
-        equations=fitting_constants(work, new.equations),
-        identities=new.identities,
-        endogenous=new.endogenous,
-        instruments=(),
-        restrictions=(),
-        uncorrelated=(),
-    )
+    new = template.started(work.model, cast, map(str, work.table.frame.columns))
+    return edited(new, equations=fitting_constants(work, new.equations))
+
+
+def suggested_template(work: Work) -> Template:
+    return likeliest(numeric_names(work), over_time=work.model.time is not None)
 
 
 def _basis(work: Work) -> tuple[object, ...]:
@@ -85,7 +98,7 @@ def _draft() -> _Draft | None:
     draft: _Draft | None = st.session_state.get("draft")
     if draft and draft.basis == _basis(work):
         return draft
-    return _suggestion(likeliest(numeric_names(work))) if work.unbuilt else None
+    return _suggestion(suggested_template(work)) if work.unbuilt else None
 
 
 def _suggestion(template: Template) -> _Draft:
@@ -116,6 +129,11 @@ def _roles(template: Template, cast: Cast, logs: bool = False) -> None:
 def _set_logs(template: Template, on: bool) -> None:
     model = state.current().model
     set_model(with_logs(model, [unlogged(terms[0].expr) for terms in template.read(model) or ()], on))
+
+
+def _turn(template: Template, on: bool) -> None:
+    if template.switch and template.read(model := state.current().model):
+        set_model(template.switch.turned(model, on))
 
 
 def _choose_template(name: str) -> None:
@@ -157,9 +175,6 @@ def _start(draft: _Draft) -> None:
 
 def _start_button(draft: _Draft) -> None:
     work = state.current()
-    if missing := draft.template.missing(draft.cast):
-        st.caption(markdown(f"Choose a column for {listed(missing).lower()}."))
-        return
     with widgets.explained(st.info):
         st.code(str(draft.template.model(draft.cast)), language=None, wrap_lines=True)
         label = "Replace my model with this" if _at_stake(work) else "Use this model"

@@ -40,7 +40,7 @@ _FORMS: dict[str, Callable[[Expr], Expr]] = {
     "as it is": lambda x: x,
     "log": lambda x: Call("log", x),
     "change": lambda x: Call("diff", x),
-    "change in log": lambda x: Call("diff", Call("log", x)),
+    "growth rate (change in log)": lambda x: Call("diff", Call("log", x)),
     "square": lambda x: Binary("^", x, Number(Fraction(2))),
     "square root": lambda x: Call("sqrt", x),
     "exp": lambda x: Call("exp", x),
@@ -53,7 +53,7 @@ def term_maker(key: str, uses: dict[str, Use], weighted: bool = False) -> None:
     menu = st.popover("Term", icon=":material/function:", key=f"{key}_maker", on_change="rerun")
     if not menu.open:
         return
-    with menu, st.container(width=480):
+    with menu, st.container(width=480, key=f"term_maker_{key}"):
         term_fields(key)
         if weighted:
             st.number_input("Weight", -1e12, 1e12, 1.0, format="%g", key=f"{key}_weight")
@@ -67,7 +67,8 @@ def _use(key: str, use: Use) -> None:
 
 
 def term_fields(key: str) -> None:
-    names = list(dict.fromkeys([*column_names(), *state.current().model.names]))
+    model = state.current().model
+    names = sorted(dict.fromkeys([*column_names(), *model.names]), key=lambda name: name == model.time)
     with st.grid(3, min_column_width=130):
         st.selectbox("Column", names, key=f"{key}_first")
         operator = st.selectbox("Combined", [_ALONE, *_OPERATORS], key=f"{key}_operator")

@@ -7,11 +7,12 @@ import streamlit as st
 import sem_engine as sem
 from sem_engine.formatting import markdown
 from sem_ui import widgets
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import bound
 from sem_ui.session.systems import typed_model
 from sem_ui.session.work import Work
 
+_TEXT, _REPLACED = "refused_model", "refused_model_replaces"
 _EXAMPLE = "demand: quantity ~ price + income\nsupply: quantity ~ price + rain\nendogenous: price"
 
 
@@ -19,24 +20,38 @@ _EXAMPLE = "demand: quantity ~ price + income\nsupply: quantity ~ price + rain\n
 class _Refused:
     text: str
     error: sem.SemError
-    model: sem.Model  # the one that it was to replace
+
+
+def _refused() -> _Refused | None:
+    """The browser keeps the text, so that it outlives a reload. The error is found again."""
+    if not (text := drafts.read(_TEXT, of_work=False)):
+        return None
+    try:
+        typed_model(text)
+    except sem.SemError as error:
+        return _Refused(text, error)
+    return None
+
+
+def _keep(text: str) -> None:
+    drafts.write(_TEXT, text, of_work=False)
+    drafts.write(_REPLACED, text and str(state.current().model), of_work=False)
 
 
 def is_refused() -> bool:
     """Whether the text on screen is not the model, which must then not be estimated in its name."""
-    refused: _Refused | None = st.session_state.get("unparsed")
-    return refused is not None and refused.model is state.current().model
+    return drafts.read(_REPLACED, of_work=False) == str(state.current().model) and _refused() is not None
 
 
 def text_editor() -> None:
-    refused: _Refused | None = st.session_state.get("unparsed")
+    refused = _refused()
     st.text_area(
         "The model as text",
         height="content",
         placeholder=f"Or type it, as in\n{_EXAMPLE}",
         help="Write `label: y ~ a + lag(b) + log(c)` for an equation and `y = a + b` for an identity. Other lines "
-        "start with `endogenous:`, `instruments:`, `define:`, `sample:`, `restrict:`, `uncorrelated:`, `time:`, "
-        "`panel:`, `effects:` or `weights:`.",
+        "start with `endogenous:`, `exogenous:`, `instruments:`, `define:`, `sample:`, `restrict:`, "
+        "`uncorrelated:`, `time:`, `panel:`, `effects:`, `base:` or `weights:`.",
         **bound("model_text", refused.text if refused and is_refused() else _text(state.current()), _parse),
     )
     if refused is None:
@@ -47,7 +62,7 @@ def text_editor() -> None:
     else:
         st.caption("Your unfinished text:")
         st.code(refused.text, language=None)
-    st.button("Discard that text", on_click=lambda: st.session_state.pop("unparsed", None))
+    st.button("Discard that text", on_click=_keep, args=("",))
 
 
 def _text(work: Work) -> str:
@@ -61,6 +76,6 @@ def _text(work: Work) -> str:
 def _parse(text: str) -> None:
     try:
         state.change(model=typed_model(text))
-        st.session_state.pop("unparsed", None)
-    except sem.SemError as error:
-        st.session_state["unparsed"] = _Refused(text, error.with_traceback(None), state.current().model)
+        _keep("")
+    except sem.SemError:
+        _keep(text or " ")  # an emptied box is refused too
