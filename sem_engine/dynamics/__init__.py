@@ -1,25 +1,28 @@
 """Solve an estimated system: multipliers, characteristic roots, simulation and comparative statics."""
 
 from sem_engine.dynamics.effects import Multipliers, multipliers
-from sem_engine.dynamics.forecasts import Forecast, forecast, variables_used
-from sem_engine.dynamics.history import History, period_name, solve
+from sem_engine.dynamics.forecasts import Forecast, forecast
+from sem_engine.dynamics.history import History, solve
+from sem_engine.dynamics.outlook import MOST_ROWS, Outlook
 from sem_engine.dynamics.statics import Diagram, Line, diagram
 from sem_engine.dynamics.system import System
-from sem_engine.dynamics.timing import decided_columns, timing_of
+from sem_engine.dynamics.timing import timing_of
+from sem_engine.dynamics.weakness import corners, is_weak
 
 __all__ = [
+    "MOST_ROWS",
     "Diagram",
     "Forecast",
     "History",
     "Line",
     "Multipliers",
+    "Outlook",
     "System",
-    "decided_columns",
+    "corners",
     "diagram",
     "forecast",
+    "is_weak",
     "multipliers",
-    "period_name",
     "solve",
     "timing_of",
-    "variables_used",
 ]

@@ -4,6 +4,7 @@ Raising coefficient j by a little pushes on its own equation by the value of its
 path is itself a path of the model, and the gradients are exact.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 from numbers import Integral
 
@@ -14,22 +15,24 @@ from numpy.typing import NDArray
 from sem_engine.arrays import Array
 from sem_engine.dynamics.shocks import Change, Shock
 from sem_engine.dynamics.system import System, padded
+from sem_engine.dynamics.weakness import corners, is_weak
 from sem_engine.errors import EstimationError, listed
-from sem_engine.fitting import Fit
+from sem_engine.fitting import Fit, Trust
 from sem_engine.formatting import number, printable
-from sem_engine.notes import warning
 
 KINDS = ("impact", "interim", "cumulative", "long_run")
 MAX_HORIZON = 10_000
 MAX_GRADIENTS = 25_000_000  # periods × variables × coefficients
+_SETTLED = 1e-9  # of the first effects
 
 
-def multipliers(fit: Fit, change: Change, horizon: int = 20) -> "Multipliers":
+def multipliers(fit: Fit, change: Change, horizon: int = 20, *, levels: bool = False) -> "Multipliers":
     """How every endogenous variable responds to a rise of 1 in an exogenous one. See docs/multipliers.md.
 
     `change` is a name, or sizes such as {"G": 1, "T": 1}. The paths run from period 0 to `horizon`.
+    With `levels`, y is reported wherever the model explains diff(y).
     """
-    return Multipliers(System(fit), change, horizon)
+    return Multipliers(System(fit, levels=levels), change, horizon)
 
 
 class Multipliers:
@@ -62,8 +65,22 @@ class Multipliers:
 
     @cached_property
     def long_run(self) -> pd.Series:
-        """Where `cumulative` settles. Unless the model is `stable`, this raises an error that says why."""
-        return self._series(self._system.long_run_inverse @ self._system.push(self._shock).sum(0), "long_run")
+        """Where `cumulative` settles. Unless it `settles`, this raises an error that says why.
+
+        It is NaN for a level that goes on growing while its difference settles.
+        """
+        if not self.settles:
+            raise self._system.no_long_run()
+        if self._in_closed_form:
+            return self._series(
+                self._system.long_run_inverse @ self._system.push(self._shock).sum(0), "long_run"
+            )
+        return self._series(self._limit, "long_run")
+
+    @property
+    def settles(self) -> bool:
+        """Whether there is a long run: the model is `stable`, or this change does not excite its roots at 1."""
+        return self._in_closed_form or bool(np.isfinite(self._limit[: self._system.timing.core]).all())
 
     @property
     def roots(self) -> NDArray[np.complex128]:
@@ -76,24 +93,39 @@ class Multipliers:
 
     @property
     def notes(self) -> list[str]:
-        """What the multipliers are with respect to, and whether they settle."""
-        fit = self._system.fit
-        stopped = warning(
-            "not_converged",
-            f"{fit._method.title} did not converge, so these numbers are only where it stopped.",
-            [fit.method],
-        )
-        unlinked = [offer.note for offer in fit._sample.offers if offer.kind == "unlinked_lag"]
-        return [
-            *([] if fit.converged else [stopped]),
-            *unlinked,
-            *self._shock.notes,
-            self._system.stability.sentence,
-        ]
+        """What the multipliers are with respect to, how far they can be trusted, and whether they settle."""
+        caveat = self.trust().caveat
+        return [*self.meaning, *([caveat] if caveat else []), self._system.stability.sentence]
+
+    @property
+    def meaning(self) -> list[str]:
+        """The notes on what the multipliers are with respect to."""
+        offers = self._system.fit._sample.offers
+        return [*(offer.note for offer in offers if offer.kind == "unlinked_lag"), *self._shock.notes]
+
+    def trust(self, names: Iterable[str] | str | None = None) -> Trust:
+        """The verdict on the equations through which the change reaches these variables, by default any."""
+        return self._system.trust([names] if isinstance(names, str) else names, self._shock)
+
+    def robust_range(self, name: str, period: int = 0) -> tuple[float, float]:
+        """The cumulative effect's 95% interval, widened to every value that weak instruments cannot rule out.
+
+        It is (−∞, ∞) where the data cannot tell.
+        """
+        system, g, trust = self._system, self._system.position(name), self.trust(name)
+        found = Multipliers(system, self.change, period)
+        values = found.conf_int("cumulative").iloc[-1].to_numpy()[[g, g + len(system.names)]].tolist()
+        if is_weak(trust):
+            if (others := corners(system, trust)) is None:
+                return -np.inf, np.inf
+            values += [other.response(self._shock, period + 1)[:, g].sum() for other in others]
+        return float(min(values)), float(max(values))
 
     def std_errors(self, kind: str = "impact") -> pd.Series | pd.DataFrame:
         """By the delta method, in the shape of `kind`: "impact", "interim", "cumulative" or "long_run"."""
         errors = np.sqrt(self._system.variance(self._gradients(kind)))
+        if kind == "long_run":
+            errors[self.long_run.isna()] = np.nan
         return self._series(errors, "std_error") if errors.ndim == 1 else self._frame(errors)
 
     def conf_int(self, kind: str = "impact", level: float = 0.95) -> pd.DataFrame:
@@ -110,7 +142,7 @@ class Multipliers:
         last = len(self._path) - 1
         columns = {"impact": self.impact, "std. error": self.std_errors()}
         shown = [*columns.items(), (f"after {last}", self.cumulative.iloc[last])]
-        if self.stable:
+        if self.settles:
             shown += [("long run", self.long_run), ("std. error", self.std_errors("long_run"))]
         table = pd.concat([values for _, values in shown], axis=1).set_axis(
             [name for name, _ in shown], axis=1
@@ -126,24 +158,51 @@ class Multipliers:
         system = self._system
         with np.errstate(all="ignore"):
             if kind == "long_run":
-                terms = system.terms_at(self.long_run.to_numpy()) + self._direct.sum(axis=0)
+                state = self.long_run.to_numpy()
+                if not self._in_closed_form:
+                    return self._path_gradients(self._far_path).sum(axis=0) * np.isfinite(state)[:, None]
+                terms = system.terms_at(state) + self._direct.sum(axis=0)
                 return system.long_run_inverse @ (system.owned * terms)
             if kind == "impact":
-                return self._path_gradients(1)[0]
+                return self._path_gradients(self._path[:1])[0]
             return self._interim_gradients if kind == "interim" else self._interim_gradients.cumsum(axis=0)
 
     @cached_property
     def _interim_gradients(self) -> Array:
-        return self._path_gradients(len(self._path))
+        return self._path_gradients(self._path)
 
-    def _path_gradients(self, count: int) -> Array:
+    @property
+    def _in_closed_form(self) -> bool:
+        return self.stable and self._system.timing.core == len(self._system.names)
+
+    @cached_property
+    def _far_path(self) -> Array:
+        """The effect of a one-off change, followed until every root but those at 1 has died away."""
+        system, rest = self._system, self._system.stability.transient
+        count = len(self._shock.moves) + (len(system.names) + 2) * int(system.lags[-1]) + 1
+        if rest.stable and rest.largest:
+            count += int(2 * np.log(_SETTLED) / np.log(rest.largest))
+        return system.response(self._shock, min(count, MAX_HORIZON, MAX_GRADIENTS // system.owned.size))
+
+    @cached_property
+    def _limit(self) -> Array:
+        """Where each cumulative path settles beside roots at 1, or NaN."""
         system = self._system
+        if not system.stability.transient.stable:
+            return np.full(len(system.names), np.nan)
+        path = self._far_path
+        noise = _SETTLED * (np.abs(path[: len(self._shock.moves)]) / system.units).max() * system.units
+        settled, limit = (np.abs(path[-system.lags[-1] - 1 :]) <= noise).all(axis=0), path.sum(axis=0)
+        return np.where(settled, np.where(np.abs(limit) > noise, limit, 0.0), np.nan)
+
+    def _path_gradients(self, path: Array) -> Array:
+        system, count = self._system, len(path)
         if count * system.owned.size > MAX_GRADIENTS:
             raise EstimationError(
                 f"Bands for a model of this size reach {MAX_GRADIENTS // system.owned.size - 1:,} periods at "
                 "most. Shorten the horizon."
             )
-        terms = system.terms_along(self._path[:count]) + padded(self._direct, count)
+        terms = system.terms_along(path) + padded(self._direct, count)
         return system.run(system.owned * terms[:, None, :])
 
     @property

@@ -16,9 +16,10 @@ class Future:
     """Arrays are over the new rows, in the order given.
 
     A column that the model decides holds a stand-in, its last value in the sample, whatever the new rows say.
+    The rows are placed in time if the model has lags, or if `in_time` asks for it.
     """
 
-    def __init__(self, sample: Sample, rows: Data) -> None:
+    def __init__(self, sample: Sample, rows: Data, in_time: bool = False) -> None:
         if sample.columns is None:
             raise DataError("A moment matrix has no rows for a forecast to follow. Use rows of data.")
         self._sample, self._past, model = sample, sample.columns, sample.model
@@ -29,7 +30,8 @@ class Future:
         if len(repeated := self.frame.columns[self.frame.columns.duplicated()]):
             raise DataError(f"Two columns of the new rows are named {repeated[0]}. Remove one.")
         self._decided = decided_columns(model)
-        self._dated = bool(model.longest_lag and model.time) and all(
+        self.in_time = in_time or bool(model.longest_lag)
+        self._dated = bool(self.in_time and model.time) and all(
             name in self.frame for name in (model.time, model.subperiod) if name
         )
         # Read together, old and new rows share their levels, units and periods.
@@ -72,6 +74,29 @@ class Future:
     def clock(self) -> Array:
         """Periods on one line, on which no lag reaches from one unit to another."""
         return self._clocks[1]
+
+    @cached_property
+    def sample_clock(self) -> Array:
+        """The rows of the sample, on the same line."""
+        return self._clocks[0][self._sample.positions]
+
+    @cached_property
+    def origins(self) -> Indices:
+        """For each new row, the sample's last row before its unit's new rows begin."""
+        order, units = np.argsort(self.sample_clock), self._units[self._old[self._sample.positions]]
+        first = pd.Series(self.clock).groupby(self.units).transform("min").to_numpy()
+        before = np.searchsorted(self.sample_clock[order], first) - 1
+        if (lacking := (before < 0) | (units[order[before]] != self.units)).any():
+            raise DataError(
+                f"No row of the sample comes before new row {lacking.argmax() + 1}, so there is no residual to "
+                "carry forward. Forecast without add factors."
+            )
+        return order[before]
+
+    @cached_property
+    def steps(self) -> Indices:
+        """The periods from each row's origin to the row."""
+        return np.asarray(self.clock - self.sample_clock[self.origins], dtype=np.intp)
 
     @cached_property
     def units(self) -> Indices:
@@ -117,7 +142,7 @@ class Future:
     @cached_property
     def _units(self) -> Indices:
         units, model = self._both.units, self._sample.model
-        if units is None or not model.longest_lag:
+        if units is None or not self.in_time:
             return np.zeros(len(self._both), dtype=np.intp)
         if (units[self._new] < 0).any():
             raise DataError(
@@ -130,7 +155,7 @@ class Future:
         """Of the old rows and the new."""
         old, new = self._stated_periods() if self._dated else self._following_periods()
         every = np.concatenate([old, new])
-        span = np.nanmax(every) - np.nanmin(every) + self._sample.model.longest_lag + 1
+        span = np.nanmax(every) - np.nanmin(every) + self._sample.model.longest_lag + 2
         return old + span * self._units[self._old], new + span * self.units
 
     def _stated_periods(self) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ import pandas as pd
 from sem_engine.arrays import Array
 from sem_engine.data import Columns, Sample
 from sem_engine.dynamics.effects import MAX_HORIZON
+from sem_engine.dynamics.noted import noted
 from sem_engine.dynamics.shocks import Change
 from sem_engine.dynamics.system import System
 from sem_engine.errors import DataError, EstimationError
@@ -25,14 +26,15 @@ def solve(
     change: Change | None = None,
     start: object = None,
     permanent: bool = True,
+    levels: bool = False,
 ) -> pd.DataFrame:
     """The endogenous variables that the model gives for each row of its sample. See docs/multipliers.md.
 
     A dynamic solution feeds on its own past, and a static one on the observed past. `change` alters the
     exogenous variables from the row `start` (by default the first), for good or for that period alone.
-    In a panel, `start` is a period and every unit has the change.
+    In a panel, `start` is a period and every unit has the change. The result has `notes`.
     """
-    history = History(System(fit))
+    history = History(System(fit, levels=levels))
     values = history.dynamic if dynamic else history.static
     if change is not None:
         if not dynamic:
@@ -40,13 +42,15 @@ def solve(
                 "A change needs a dynamic solution to carry it forward. Leave dynamic=True."
             )
         values = values + history.effect(change, history.row_of(start), permanent)
-    return pd.DataFrame(values, history.index, history.system.names)
+    return noted(pd.DataFrame(values, history.index, history.system.names), [history.system.trust().caveat])
 
 
 class History:
-    """The sample, or one `unit` of a panel, or the rows in the `last` periods. Arrays are rows × variables."""
+    """The sample, or one `unit` of a panel, or the `last` periods `until` a row. Arrays are rows × variables."""
 
-    def __init__(self, system: System, last: int | None = None, unit: int | None = None) -> None:
+    def __init__(
+        self, system: System, last: int | None = None, unit: int | None = None, until: int | None = None
+    ) -> None:
         sample = system.fit._sample
         if sample.columns is None:
             raise DataError(
@@ -57,6 +61,7 @@ class History:
         units = np.zeros(len(periods), dtype=np.intp) if sample.units is None else sample.units
         clock = periods + units * (np.ptp(periods) + system.lags[-1] + 1)
         rows = np.arange(len(periods)) if unit is None else np.flatnonzero(units == unit)
+        rows = rows if until is None else rows[rows <= until]
         count = len(rows)
         if last is not None:
             rows = rows[-last:] if system.static else rows[clock[rows] > clock[rows[-1]] - last]
@@ -79,12 +84,12 @@ class History:
 
     @cached_property
     def static(self) -> Array:
-        return self.actual - self._residuals @ self.system.inverse.T
+        return self.actual - self.residuals @ self.system.inverse.T
 
     @cached_property
     def dynamic(self) -> Array:
         """A lag that reaches outside the rows, to before the first or into a gap, takes the observed value."""
-        return self.actual - self.system.run(self._residuals[..., None], self._clock)[..., 0]
+        return self.actual - self.system.run(self.residuals[..., None], self._clock)[..., 0]
 
     def effect(self, change: Change, row: int, permanent: bool) -> Array:
         """Of a change that starts in a row's period, in every unit. It goes on working through any gap."""
@@ -102,7 +107,9 @@ class History:
         if start is None:
             return int(self.periods.argmin())
         for row, (value, label) in enumerate(zip(self.index.get_level_values(-1), self.labels, strict=True)):
-            if str(start) == label or (pd.api.types.is_scalar(start) and value == start):
+            if str(start) in (label, str(value).removesuffix(" 00:00:00")) or (
+                pd.api.types.is_scalar(start) and value == start
+            ):
                 return row
         first, last = self.labels[self.periods.argmin()], self.labels[self.periods.argmax()]
         raise DataError(
@@ -111,12 +118,9 @@ class History:
         )
 
     @cached_property
-    def _residuals(self) -> Array:
-        """The rows as estimated have lost their fixed effects, which therefore stay in the solution."""
-        sample = self.system.fit._sample
-        assert sample.moments.rows is not None
-        residuals = self.system.residuals(sample.moments.rows[0, self._rows])
-        return residuals if sample.root_weights is None else residuals / sample.root_weights[self._rows, None]
+    def residuals(self) -> Array:
+        """By equation and then identity. They are net of the fixed effects, which therefore stay in a solution."""
+        return self.system.residuals(self.system.observed(self._rows))
 
 
 def period_name(columns: Columns, position: int) -> str:

@@ -19,6 +19,7 @@ _ZERO = 1e-7
 @dataclass(frozen=True, eq=False)
 class Stability:
     roots: NDArray[np.complex128]  # those that are not zero, the largest modulus first
+    accumulates: bool = False  # a root at 1 is there by construction, as in a model in differences
 
     @property
     def largest(self) -> float:
@@ -42,6 +43,11 @@ class Stability:
         return float(2 * np.pi / angle) if angle > _NEAR_THE_CIRCLE else None
 
     @property
+    def transient(self) -> "Stability":
+        """Without the roots at 1."""
+        return Stability(self.roots[np.abs(self.roots - 1) > _NEAR_THE_CIRCLE])
+
+    @property
     def modulus(self) -> str:
         """The largest, with enough digits to tell it from 1."""
         spelled = (number(self.largest, digits) for digits in range(3, 10))
@@ -52,6 +58,11 @@ class Stability:
         if not self.roots.size:
             return "No endogenous variable feeds back on its own future, so the model is stable."
         cycle = f" It swings up and down in cycles of {number(self.cycle, 3)} periods." if self.cycle else ""
+        if self.kind == "unit" and self.accumulates and self.transient.stable:
+            return (
+                "The model adds up changes into levels, so a one-off shock can shift them for good: it has a root "
+                "on the unit circle, and none outside."
+            )
         if self.kind == "unit":
             return (
                 "The model is on the edge of stability, with a root on the unit circle: a one-off shock need never "
@@ -67,7 +78,7 @@ class Stability:
         )
 
 
-def stability_of(feedback: Array, lags: Indices, depths: Indices) -> Stability:
+def stability_of(feedback: Array, lags: Indices, depths: Indices, accumulates: bool = False) -> Stability:
     """Eigenvalues of the companion matrix that has `feedback` at `lags`, and `depths[g]` lags of variable g."""
     size = int(depths.sum())
     if size > MAX_STATES:
@@ -84,4 +95,4 @@ def stability_of(feedback: Array, lags: Indices, depths: Indices) -> Stability:
         companion[np.ix_(first, first[deep] + lag - 1)] = matrix[np.ix_(lagged, lagged[deep])]
     roots = np.linalg.eigvals(companion).astype(np.complex128)
     roots = roots[np.abs(roots) > _ZERO]
-    return Stability(roots[np.lexsort((-roots.imag, -np.abs(roots)))])
+    return Stability(roots[np.lexsort((-roots.imag, -np.abs(roots)))], accumulates)

@@ -4,30 +4,33 @@ yₜ holds the endogenous variables, and uₜ whatever pushes on the equations f
 so the same equation holds for the gap between any two of its paths, and that is how it is used here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from sem_engine.arrays import Array, Indices
+from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.dynamics.roots import Stability, stability_of
 from sem_engine.dynamics.shocks import Levers, Shock, name_of
 from sem_engine.dynamics.timing import Dated, timing_of
-from sem_engine.errors import EstimationError, listed
-from sem_engine.fitting import Fit, _spare_rows, require_fit
+from sem_engine.errors import EstimationError, ModelError, listed, suggestion
+from sem_engine.fitting import Fit, Trust, _spare_rows, require_fit, trust
 from sem_engine.inference import critical_value
-from sem_engine.model import columns_in
+from sem_engine.model import Term, columns_in
 
 _SINGULAR = 1e12  # a condition number, after the best possible choice of units
 _ROUNDING = 1e-14
 
 
 class System:
-    """`params` replaces the fit's estimates, as the true coefficients of simulated data do."""
+    """`params` replaces the fit's estimates, as the true coefficients of simulated data do.
 
-    def __init__(self, fit: Fit, params: Array | None = None) -> None:
+    With `levels`, the variables include y wherever the model explains diff(y).
+    """
+
+    def __init__(self, fit: Fit, params: Array | None = None, levels: bool = False) -> None:
         require_fit(fit)
-        self.fit, self.timing = fit, timing_of(fit.model)
+        self.fit, self.levels, self.timing = fit, levels, timing_of(fit.model, levels)
         if fit.skipped:
             raise EstimationError(
                 f"Solving the model needs every equation, but {fit._method.title} skipped {listed(fit.skipped)}. "
@@ -67,18 +70,46 @@ class System:
 
     @cached_property
     def stability(self) -> Stability:
-        return stability_of(self.feedback * self._units / self._units[:, None], self.lags[1:], self.depths)
+        """Levels that are only reported add no roots."""
+        core = slice(self.timing.core)
+        feedback = (self.feedback * self.units / self.units[:, None])[:, core, core]
+        return stability_of(feedback, self.lags[1:], self.depths[core], not self.fit.model.restrictions)
 
     @cached_property
     def long_run_inverse(self) -> Array:
         """(A₀ + A₁ + … + Aₚ)⁻¹, for a stable system."""
-        inverse = self._inverse(slice(None)) if self.stability.stable else None
+        inverse = self._inverse(slice(None))
         if inverse is None:
-            why = "It has a root too close to 1." if self.stability.stable else self.stability.sentence
-            raise EstimationError(
-                f"{self.fit._method.title} gives no long-run multiplier. {why} Use the cumulative multipliers."
-            )
+            raise self.no_long_run()
         return inverse
+
+    def no_long_run(self) -> EstimationError:
+        why = "It has a root too close to 1." if self.stability.stable else self.stability.sentence
+        return EstimationError(
+            f"{self.fit._method.title} gives no long-run multiplier. {why} Use the cumulative multipliers."
+        )
+
+    def trust(self, names: Iterable[str] | None = None, shock: Shock | None = None) -> Trust:
+        """The verdict on the equations that these variables depend on, of those that the shock reaches."""
+        watched = slice(None) if names is None else [self.position(name) for name in names]
+        involved = self._reach[watched].any(axis=0)
+        if shock is not None:
+            moved = self._reach @ (self.push(shock) != 0).any(axis=0)
+            through = [any(moved[g] for _, g in term.inside) for term in self.timing.terms]
+            involved &= self.owned @ (shock.moves.any(axis=0)[: len(through)] | through) > 0
+        return trust(self.fit, [label for i, label in enumerate(self.fit.equations) if involved[i]])
+
+    def position(self, name: str) -> int:
+        if name not in self.names:
+            raise ModelError(f"{name} is not an endogenous variable. {suggestion(name, self.names)}")
+        return self.names.index(name)
+
+    def observed(self, rows: Indices) -> Array:
+        """The model's variables in rows of the sample, less their fixed effects."""
+        sample = self.fit._sample
+        assert sample.moments.rows is not None
+        values: Array = sample.moments.rows[0, rows]
+        return values if sample.root_weights is None else values / sample.root_weights[rows, None]
 
     def push(self, shock: Shock) -> Array:
         """uₜ in the period of a one-off shock and in those after it: periods × rows."""
@@ -147,7 +178,15 @@ class System:
         return matrices
 
     @cached_property
-    def _units(self) -> Array:
+    def _reach(self) -> Mask:
+        """Variables × rows: whether a push on the row moves the variable, now or later."""
+        feeds, reach = (self.feedback != 0).any(axis=0), self.inverse != 0
+        while ((further := reach | feeds @ reach) != reach).any():
+            reach = further
+        return np.asarray(reach)
+
+    @cached_property
+    def units(self) -> Array:
         """The size of each variable in the data."""
         lengths = np.linalg.norm(self.fit._sample.moments.root[0], axis=0)
         own = lengths[len(self.fit.model.structure.exogenous) :][list(self.timing.parents)]
@@ -158,17 +197,27 @@ class System:
 
         None if it is singular, judged against the size of its parts before they cancel.
         """
-        matrix, gross = self.matrices[lags].sum(axis=0), self._matrices(abs)[lags].sum(axis=0) * self._units
+        matrix, gross = self.matrices[lags].sum(axis=0), self._matrices(abs)[lags].sum(axis=0) * self.units
         rows = gross.max(axis=1)
         if not rows.all():
             return None
         try:
-            inverse = np.linalg.inv(matrix * self._units / rows[:, None])
+            inverse = np.linalg.inv(matrix * self.units / rows[:, None])
             condition = np.abs(np.linalg.eigvals(np.abs(inverse) @ (gross / rows[:, None]))).max()
         except np.linalg.LinAlgError:
             return None
         inverse[np.abs(inverse) < _ROUNDING * np.abs(inverse).max(axis=0)] = 0
-        return inverse * self._units[:, None] / rows if condition < _SINGULAR else None
+        return inverse * self.units[:, None] / rows if condition < _SINGULAR else None
+
+
+def variables_used(system: System) -> dict[int, Term]:
+    """By position, the variables in some equation or identity. The others are only instruments."""
+    structure = system.fit.model.structure
+    loadings = [
+        *(part for left, terms in structure.equations for part in (left, *terms)),
+        *structure.identities,
+    ]
+    return {j: structure.variables[j] for j in sorted({j for loading in loadings for j in loading})}
 
 
 def padded(values: Array, count: int) -> Array:

@@ -45,15 +45,19 @@ class Timing:
     rows: tuple[Dated, ...]  # left sides, identities, then the definitions that tie in the levels
     terms: tuple[Dated, ...]  # one for each coefficient
     owners: tuple[int, ...]
+    core: int  # the variables after these are levels that are only reported, and feed nothing
 
     @property
     def parts(self) -> tuple[Dated, ...]:
         return self.terms + self.rows
 
 
-def timing_of(model: Model) -> Timing:
-    """Raises a `ModelError` unless the model is complete, and linear in its past as well as its present."""
-    return _timing(str(model), model)
+def timing_of(model: Model, levels: bool = False) -> Timing:
+    """Raises a `ModelError` unless the model is complete, and linear in its past as well as its present.
+
+    With `levels`, y is a variable beside every diff(y), even if no term needs its past.
+    """
+    return _timing(str(model), model, levels)
 
 
 def latest(atom: Expr) -> int:
@@ -68,7 +72,7 @@ def decided_columns(model: Model) -> set[str]:
 
 
 @lru_cache(maxsize=64)
-def _timing(_spelling: str, model: Model) -> Timing:
+def _timing(_spelling: str, model: Model, levels: bool) -> Timing:
     verdicts = identify(model)
     if why := why_unsolvable(model) or (verdicts.notes[0] if verdicts.singular else ""):
         raise ModelError(f"The model cannot be solved. {why}")
@@ -80,10 +84,12 @@ def _timing(_spelling: str, model: Model) -> Timing:
     parts = [_split(model, loading) for loading in (*terms, *rows)]
     while None in (dated := [past.date(part) for part in parts]):
         parts.append(past.add_level(parts[dated.index(None)].outside))
+    core = len(past.variables)
+    if levels:
+        dated += [past.date(row) for row in past.add_differenced_levels()]
     found = tuple(part for part in dated if part is not None)
-    return Timing(
-        tuple(past.variables), tuple(past.parents), found[len(terms) :], found[: len(terms)], tuple(owners)
-    )
+    variables, parents = tuple(past.variables), tuple(past.parents)
+    return Timing(variables, parents, found[len(terms) :], found[: len(terms)], tuple(owners), core)
 
 
 def _split(model: Model, loading: Loading) -> Dated:
@@ -143,6 +149,17 @@ class _Past:
             f"system is not linear over time. Lag the variable in the form that is explained, such as "
             f"{Term.of(shifted(self.variables[related[0]].expr, 1))}."
         )
+
+    def add_differenced_levels(self) -> list[Dated]:
+        """The same for each variable that is a difference of something that is not yet a variable."""
+        rows = []
+        for g, carrier in list(self._carriers.items()):
+            explained = [atom for atom in carrier if _names([atom]) & self._explained]
+            undated = {shifted(atom, -latest(atom)) for atom in explained}
+            if len(explained) > 1 and len(undated) == 1 and (level := undated.pop()) in carrier:
+                if all(shifted(term.expr) != level for term in self.variables):
+                    rows.append(self._level(g, level))
+        return rows
 
     def _level(self, parent: int, atom: Expr) -> Dated:
         rest, new = dict(self._carriers.pop(parent)), len(self.variables)

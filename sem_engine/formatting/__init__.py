@@ -10,7 +10,7 @@ from sem_engine.formatting.escape import (
     unquoted,
     without_controls,
 )
-from sem_engine.formatting.numbers import number, p_value
+from sem_engine.formatting.numbers import amount, number, p_value
 from sem_engine.formatting.tables import html_table, scrollable
 from sem_engine.formatting.terminal import for_terminal, printable
 from sem_engine.notes import Note, Offer, as_note, is_warning, stored_note, warning
@@ -18,6 +18,7 @@ from sem_engine.notes import Note, Offer, as_note, is_warning, stored_note, warn
 __all__ = [
     "Note",
     "Offer",
+    "amount",
     "as_note",
     "for_terminal",
     "html_table",

@@ -1,4 +1,4 @@
-"""The rows that a forecast starts from, before the visitor types over them."""
+"""The exogenous values that follow a sample: the data's own later rows, and then each series continued."""
 
 import re
 from contextlib import suppress
@@ -9,13 +9,16 @@ import pandas as pd
 
 from sem_engine.arrays import Array, Indices
 from sem_engine.data import Columns
-from sem_engine.dynamics import History, decided_columns, period_name, variables_used
-from sem_engine.fitting import sample_of
+from sem_engine.dynamics.history import History, period_name
+from sem_engine.dynamics.system import variables_used
+from sem_engine.dynamics.timing import decided_columns
+from sem_engine.dynamics.trends import Trend, trend_of
+from sem_engine.errors import counted, listed
 from sem_engine.model import Column, columns_in
+from sem_engine.notes import Note
 
-MOST_ROWS = 40
-_RECENT = 36  # rows in which a trend or a season must hold to be continued
-_LONGEST_SEASON = 12
+MOST_ROWS = 40  # of the data's own
+_PAST = 400  # rows from which a trend is judged
 _DATES = {r"\d{4}-\d\d-\d\d": "%Y-%m-%d", r"[A-Za-z]{3,9} \d{4}": "%b %Y"}
 _STEPS: dict[str, pd.offsets.BaseOffset] = {
     "year": pd.DateOffset(years=1),
@@ -28,10 +31,10 @@ _STEPS: dict[str, pd.offsets.BaseOffset] = {
 
 
 class Outlook:
-    """What follows a history, which in a panel is one unit's."""
+    """What follows a history, which in a panel is one unit's. Without `growth`, only exact patterns go on."""
 
-    def __init__(self, history: History) -> None:
-        self.system, self.last = history.system, int(history.positions[-1])
+    def __init__(self, history: History, growth: bool = True) -> None:
+        self.system, self.last, self._growth = history.system, int(history.positions[-1]), growth
 
     @property
     def in_time(self) -> bool:
@@ -40,7 +43,7 @@ class Outlook:
 
     @cached_property
     def needed(self) -> list[str]:
-        """The columns that the visitor chooses."""
+        """The columns that a forecast must be given."""
         model = self.system.fit.model
         exprs = [term.expr for term in variables_used(self.system).values()]
         exprs += [model.names.get(name, Column(name)) for name in (*model.effects, model.weights) if name]
@@ -65,29 +68,63 @@ class Outlook:
     def rows(self, count: int) -> pd.DataFrame:
         """The appended rows, and then each column continued. They are indexed by the names of their periods."""
         columns, known = self._columns, self.appended[:count]
-        recent = np.arange(max(self.last + 1 - _RECENT, 0), self.last + 1 + len(known))
-        if columns.units is not None:
-            recent = recent[columns.units[recent] == columns.units[self.last]]
-        values, more = self._values(recent), count - len(known)
-        rows = {
-            name: [*column.iloc[len(recent) - len(known) :], *_continued(column, more, self.in_time)]
-            for name, column in values.items()
-        }
-        labels = [period_name(columns, position) for position in recent.tolist()]
+        more, own = count - len(known), self._values(known)
+        rows = {name: [*own[name], *trend.ahead(more)] for name, trend in self._trends.items()}
+        labels = [period_name(columns, position) for position in self._past[-MOST_ROWS:].tolist()]
         names = [
-            *labels[len(recent) - len(known) :],
-            *_later_labels(labels, more, columns.periods.unit if columns.periods else ""),
+            *(period_name(columns, row) for row in known.tolist()),
+            *_later_labels(labels, more, self._unit),
         ]
         return pd.DataFrame(rows, names if self.in_time else [f"case {k + 1}" for k in range(count)])
+
+    def assumption(self, count: int) -> Note:
+        """Where the values in `rows` come from."""
+        known, trends = len(self.appended), {name: self._trends[name] for name in self.needed}
+        if not self.in_time and not known:
+            return Note("projection", "The exogenous values are those of the last row.")
+        said = [f"The data give the exogenous values for {counted(min(known, count), 'period')}."] * bool(
+            known
+        )
+        if count > known:
+            period = "period" if self._unit[:1].isdigit() else self._unit or "period"
+            moving = [f"{name} {trend.pace} a {period}" for name, trend in trends.items() if trend.pace]
+            exact = [name for name, trend in trends.items() if trend.exact]
+            held = [name for name, trend in trends.items() if not trend.pace and not trend.exact]
+            window = counted(max((trend.window for trend in trends.values()), default=0), period)
+            clauses = [
+                moving and f"{listed(moving, 4)}, as over the last {window}",
+                exact and f"{listed(exact, 4)} {'keeps its' if len(exact) == 1 else 'keep their'} pattern",
+                held
+                and f"{listed(held, 4)} {'stays at its' if len(held) == 1 else 'stay at their'} last value",
+            ]
+            if any(clauses):
+                said.append(f"{'After that' if known else 'From here'}, {'; '.join(filter(None, clauses))}.")
+        return Note("projection", " ".join(said), self.needed)
 
     def observed(self, variable: int, count: int) -> Array:
         """What an endogenous variable turned out to be in the new rows; NaN where the data do not say."""
         known = self._columns.evaluate(self.system.timing.variables[variable].expr)[self.appended[:count]]
         return np.append(known, np.full(count - len(known), np.nan))
 
+    @cached_property
+    def _past(self) -> Indices:
+        """The unit's rows up to the last that is known."""
+        end, units = self.last + 1 + len(self.appended), self._columns.units
+        rows = np.arange(max(end - _PAST, 0), end)
+        return rows if units is None else rows[units[rows] == units[self.last]]
+
+    @cached_property
+    def _trends(self) -> dict[str, Trend]:
+        values = self._values(self._past)
+        return {name: trend_of(values[name], self._unit, self.in_time, self._growth) for name in values}
+
+    @property
+    def _unit(self) -> str:
+        return self._columns.periods.unit if self._columns.periods else ""
+
     @property
     def _columns(self) -> Columns:
-        columns = sample_of(self.system.fit).columns
+        columns = self.system.fit._sample.columns
         assert columns is not None
         return columns
 
@@ -95,28 +132,6 @@ class Outlook:
         columns = self._columns
         frame = columns.frame.iloc[columns.rows[positions]].rename(columns=str)
         return frame[[*self.needed, *([columns.panel] if columns.panel in frame else [])]]
-
-
-def _continued(column: pd.Series, count: int, in_time: bool) -> list[object]:
-    """A trend or a season goes on, and anything else stays at its last value."""
-    column = column.dropna()
-    if not len(column):
-        return [None] * count
-    if column.dtype.kind in "iuf":
-        values = column.to_numpy(dtype=float)
-        return list(_pattern(values, count) if in_time else np.full(count, values[-1]))
-    codes, levels = pd.factorize(column)
-    found = _pattern(codes.astype(float), count)
-    return [levels[int(code)] if in_time and 0 <= code < len(levels) else column.iloc[-1] for code in found]
-
-
-def _pattern(values: Array, count: int) -> Array:
-    """Steps that repeat exactly are those of a trend, of a season, or of the year in quarterly data."""
-    steps = np.diff(values)
-    for length in range(1, min(len(steps) // 2, _LONGEST_SEASON) + 1):
-        if np.allclose(steps[length:], steps[:-length], rtol=1e-9, atol=0):
-            return np.asarray(values[-1] + np.resize(steps[-length:], count).cumsum())
-    return np.full(count, values[-1])
 
 
 def _later_labels(labels: list[str], count: int, unit: str) -> list[str]:
