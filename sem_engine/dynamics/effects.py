@@ -147,7 +147,7 @@ class Multipliers:
         table = pd.concat([values for _, values in shown], axis=1).set_axis(
             [name for name, _ in shown], axis=1
         )
-        change = listed(f"{size:g} in {name}" for name, size in self.change.items())
+        change = listed(f"{size:,.10g} in {name}" for name, size in self.change.items())
         title = f"{self._system.fit._method.title}: effects of a permanent change of {change}"
         return "\n".join([title, table.to_string(float_format=number), *self.notes])
 

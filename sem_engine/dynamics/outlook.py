@@ -35,11 +35,22 @@ class Outlook:
 
     def __init__(self, history: History, growth: bool = True) -> None:
         self.system, self.last, self._growth = history.system, int(history.positions[-1]), growth
+        self._periods = history.periods
 
     @property
     def in_time(self) -> bool:
         model = self.system.fit.model
         return bool(model.time or model.longest_lag)
+
+    @property
+    def has_neighbours(self) -> bool:
+        """Whether some rows are one period apart, so that a residual can be seen to carry forward."""
+        return self.in_time and bool((np.diff(self._periods) == 1).any())
+
+    @property
+    def trending(self) -> list[str]:
+        """The columns that go on at their recent growth."""
+        return [name for name in self.needed if self._trends[name].pace]
 
     @cached_property
     def needed(self) -> list[str]:

@@ -27,6 +27,7 @@ class Diagram:
     before: Array  # the equilibrium at the sample means of the exogenous variables
     move: Array
     spread: Array  # the standard deviation of the data along each axis
+    total: str | None = None  # in a Keynesian cross, the variable that both axes measure
 
 
 def diagram(history: History, change: Change) -> Diagram | None:
@@ -60,6 +61,5 @@ def _keynesian_cross(system: System, push: Array, before: Array, spread: Array) 
         Line("45°", np.array([-1.0, 1.0]), 0.0),
     )
     both = [total, total]
-    return Diagram(
-        (system.names[total], right), lines, before[both], (system.inverse @ push)[both], spread[both]
-    )
+    name, move = system.names[total], (system.inverse @ push)[both]
+    return Diagram((name, right), lines, before[both], move, spread[both], name)

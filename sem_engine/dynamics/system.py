@@ -99,6 +99,15 @@ class System:
             involved &= self.owned @ (shock.moves.any(axis=0)[: len(through)] | through) > 0
         return trust(self.fit, [label for i, label in enumerate(self.fit.equations) if involved[i]])
 
+    @property
+    def stability_trust(self) -> Trust:
+        """The verdict on the equations that the roots depend on: those that lead from one variable to a lagged one."""
+        looped = self._reach[self.depths > 0].any(axis=0)
+        inner = self.owned @ [bool(term.inside) for term in self.timing.terms] > 0
+        return trust(
+            self.fit, [label for i, label in enumerate(self.fit.equations) if looped[i] and inner[i]]
+        )
+
     def position(self, name: str) -> int:
         if name not in self.names:
             raise ModelError(f"{name} is not an endogenous variable. {suggestion(name, self.names)}")

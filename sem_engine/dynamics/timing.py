@@ -156,9 +156,9 @@ class _Past:
         for g, carrier in list(self._carriers.items()):
             explained = [atom for atom in carrier if _names([atom]) & self._explained]
             undated = {shifted(atom, -latest(atom)) for atom in explained}
-            if len(explained) > 1 and len(undated) == 1 and (level := undated.pop()) in carrier:
-                if all(shifted(term.expr) != level for term in self.variables):
-                    rows.append(self._level(g, level))
+            fresh = undated & carrier.keys() - {shifted(term.expr) for term in self.variables}
+            if len(explained) > 1 and len(undated) == 1 and fresh:
+                rows.append(self._level(g, fresh.pop()))
         return rows
 
     def _level(self, parent: int, atom: Expr) -> Dated:

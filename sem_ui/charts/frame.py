@@ -12,10 +12,16 @@ from sem_ui.charts.palette import style
 Trace = dict[str, Any]
 
 
+def digits(count: int) -> str:
+    """Plotly's format for that many significant figures: 2,230, where its g would give 2.23e+3."""
+    return f",.{count}~r"
+
+
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     """`title` is plain text."""
     heading = {"text": in_plotly(title), "font": {"size": 15}}
-    return {"title": heading, "tickfont": {"size": 13}, "automargin": True, "zeroline": False} | options
+    look = {"tickfont": {"size": 13}, "automargin": True, "zeroline": False}
+    return {"title": heading, "separatethousands": True, "minexponent": 6} | look | options
 
 
 def figure(traces: Sequence[Trace], height: int = 420, **layout: Any) -> go.Figure:

@@ -11,13 +11,13 @@ import plotly.graph_objects as go
 from sem_engine.arrays import Array
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import in_plotly
-from sem_ui.charts.frame import Trace, axis, figure, method_line
+from sem_ui.charts.frame import Trace, axis, digits, figure, method_line
 from sem_ui.charts.palette import DEMAND, NEUTRAL, SUPPLY, faded, style
 
 _DOTTED = {"color": NEUTRAL, "width": 1, "dash": "dot"}
 _RIVALS_REACH = 4  # times the leader's largest effect
 _TITLE_LETTERS = 26
-_HOVER = "%{text}: %{y:.4~g}"
+_HOVER = f"%{{text}}: %{{y:{digits(4)}}}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Effects:
 
 
 def policy_figure(
-    name: str, calendar: Calendar, baseline: Array, effects: Effects, start: int, height: int = 460
+    name: str, calendar: Calendar, baseline: Array, effects: Effects, start: int, height: int = 420
 ) -> go.Figure:
     """Above, the variable without and with the change. Below, the gap between the two, by method."""
     colour, changed = style(effects.lead).colour, baseline + effects.paths[effects.lead]
@@ -133,7 +133,7 @@ def forecast_figure(
     method: str,
     paths: Array,
     in_time: bool,
-    height: int = 290,
+    height: int = 330,
 ) -> go.Figure:
     """`paths` holds the forecast and the two ends of its interval, for the calendar's last periods."""
     values, lower, upper = paths

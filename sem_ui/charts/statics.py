@@ -10,8 +10,10 @@ from sem_engine.arrays import Array
 from sem_engine.dynamics import Diagram, Line
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import in_plotly
-from sem_ui.charts.frame import Trace, axis, figure, method_marker
+from sem_ui.charts.frame import Trace, axis, digits, figure, method_marker
 from sem_ui.charts.palette import DEMAND, NEUTRAL, SUPPLY, style
+
+_X = f"%{{x:{digits(3)}}}"
 
 
 def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure:
@@ -41,7 +43,7 @@ def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure
                 "symbol": ["circle-open", "circle"],
                 "line": {"width": 2},
             },
-            "hovertemplate": "%{text}: %{x:.4~g}, %{y:.4~g}<extra></extra>",
+            "hovertemplate": f"%{{text}}: %{{x:{digits(4)}}}; %{{y:{digits(4)}}}<extra></extra>",
             "showlegend": False,
         }
     )
@@ -89,9 +91,9 @@ def _whisker(method: str, row: int, ends: Array) -> Trace:
         "mode": "lines+markers+text",
         "marker": method_marker(method)["marker"] | {"size": [0, 12, 0], "opacity": 1, "line": {"width": 0}},
         "line": {"color": style(method).colour, "width": 2.5},
-        "texttemplate": [" ", "<b>%{x:.3~g}</b>", " "],
+        "texttemplate": [" ", f"<b>{_X}</b>", " "],
         "textposition": "top center",
-        "hovertemplate": "%{x:.3~g}",
+        "hovertemplate": _X,
     }
 
 
@@ -101,7 +103,7 @@ def _truth(at: float, rows: int) -> Trace:
         "y": [-0.7, rows],
         "mode": "lines+text",
         "line": {"color": NEUTRAL, "dash": "dot", "width": 2},
-        "texttemplate": ["Truth %{x:.3~g}", " "],
+        "texttemplate": [f"Truth {_X}", " "],
         "textposition": "top center",
         "hoverinfo": "skip",
     }

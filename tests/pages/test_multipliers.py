@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import sem_engine as sem
-from sem_engine.dynamics import History, System
-from sem_ui.screens.multipliers.outlook import Outlook
+from sem_engine.dynamics import History, Outlook, System
 from sem_ui.session.work import Settings, Work, from_example
 from tests.pages import app as pages
 from tests.pages.app import open_page

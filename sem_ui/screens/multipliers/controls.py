@@ -1,23 +1,19 @@
 """The dropdowns that describe a policy experiment."""
 
-import re
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
 
+from sem_engine.dynamics import MOST_ROWS, Outlook
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import markdown, unquoted
+from sem_ui.screens.multipliers import defaults
 from sem_ui.screens.multipliers.keys import Keys
 from sem_ui.screens.multipliers.lab import Experiment, Lab
-from sem_ui.screens.multipliers.outlook import MOST_ROWS, Outlook
-from sem_ui.session import state
 
-_SPENDING = re.compile(r"g|gov.*(exp|spend).*|government|autonomous", re.IGNORECASE)
-_TAXES = re.compile(r"t|tax(es)?", re.IGNORECASE)
-_OUTPUT = re.compile(r"x|y|gdp|gnp|output", re.IGNORECASE)
-_SHIFTER = re.compile(r".*(income|wave|rain|weather).*", re.IGNORECASE)
-_LEADS = ("3sls", "2sls", "liml", "fiml", "isur", "sur")
+_RESIDUALS = {"Fade away": "fading", "Carry forward in full": "last", "Set to zero": None}
+_TRENDS = {"Keep their recent growth": True, "Stay where they ended": False}
 _RIVALS = ("ols", "2sls", "fiml")
 _HORIZONS = (8, 12, 24, 40, 100, 200, 400)
 _MOST = 4
@@ -38,16 +34,27 @@ def experiment(lab: Lab, needs: Needs) -> Experiment:
     change, unit = _change(lab) if needs.change else {}, _unit(lab) if needs.unit else None
     timed = needs.change and not lab.any.static
     start, permanent = _timing(lab, unit) if timed else (0, True)
-    outcomes = _several(lab, "Watch", lab.any.names, _usual_outcomes(lab)) if needs.watch else ()
+    outcomes = _several(lab, "Watch", lab.any.names, defaults.outcomes(lab)) if needs.watch else ()
     methods = _methods(lab, needs.overlay)
-    more = _more(lab, methods[0]) if timed else (_ahead(lab, unit) if needs.ahead else 0, False)
-    return Experiment(outcomes, methods, unit, change, start, permanent, *more)
+    chosen = Experiment(outcomes, methods, unit, change, start, permanent)
+    return _more(lab, chosen) if timed else _ahead(lab, chosen) if needs.ahead else chosen
 
 
-def _ahead(lab: Lab, unit: int | None) -> int:
-    outlook = Outlook(lab.history(lab.any.fit.method, unit))
-    usual = lab.keys(f"Ahead_{unit}", len(outlook.appended) or (4 if outlook.in_time else 1))
-    return int(st.number_input("Periods ahead" if outlook.in_time else "Cases", 1, MOST_ROWS, **usual))
+def _ahead(lab: Lab, chosen: Experiment) -> Experiment:
+    outlook = Outlook(lab.history(lab.any.fit.method, chosen.unit))
+    usual = lab.keys(f"Ahead_{chosen.unit}", len(outlook.appended) or (4 if outlook.in_time else 1))
+    count = int(st.number_input("Periods ahead" if outlook.in_time else "Cases", 1, MOST_ROWS, **usual))
+    chosen = replace(chosen, horizon=count)
+    if outlook.has_neighbours:
+        about = "How far each equation missed the data in the last period. Carried forward, these are add factors."
+        rule = st.selectbox(
+            "Last residuals", _RESIDUALS, help=about, **lab.keys("Residuals", next(iter(_RESIDUALS)))
+        )
+        chosen = replace(chosen, add_factors=_RESIDUALS[rule])
+    if outlook.trending and count > len(outlook.appended):
+        trends = st.selectbox("Trending series", _TRENDS, **lab.keys("Trends", next(iter(_TRENDS))))
+        chosen = replace(chosen, growth=_TRENDS[trends])
+    return chosen
 
 
 def _several(lab: Lab, label: str, options: list[str], usual: list[str]) -> tuple[str, ...]:
@@ -73,9 +80,10 @@ def _unit(lab: Lab) -> int | None:
 
 
 def _change(lab: Lab) -> dict[str, float]:
-    names = list(lab.usual_sizes)
-    spending, taxes = _first(_SPENDING, names), _first(_TAXES, names)
-    chosen = _several(lab, "Change", names, [spending or _first(_SHIFTER, names) or names[0]])
+    chosen, budget = (
+        _several(lab, "Change", list(lab.usual_sizes), [defaults.lever(lab)]),
+        defaults.budget(lab),
+    )
     change = {}
     with st.container(horizontal=True, vertical_alignment="bottom", key="policy_sizes"):
         for name in chosen:
@@ -84,13 +92,14 @@ def _change(lab: Lab) -> dict[str, float]:
             change[name] = st.number_input(
                 f"{markdown(unquoted(name))} by", -1e15, 1e15, step=usual / 2, format="%g", **size
             )
-        if spending and taxes and set(chosen) != {spending, taxes}:
+        if budget and set(chosen) != set(budget):
+            spending, taxes = budget
             size_now = change.get(spending, lab.usual_sizes[spending])
             st.button(
                 "Balance the budget",
                 help=markdown(f"Change {spending} and {taxes} by the same amount."),
                 on_click=_balance,
-                args=(lab.keys, [spending, taxes], size_now),
+                args=(lab.keys, budget, size_now),
             )
     return change
 
@@ -115,9 +124,7 @@ def _timing(lab: Lab, unit: int | None) -> tuple[int, bool]:
 
 def _methods(lab: Lab, overlays: bool) -> tuple[str, ...]:
     known = list(lab.systems)
-    advised = [advice.method for advice in state.advice().values() if advice.method]
-    usual = next((method for method in (*advised, *_LEADS) if method in known), known[0])
-    lead = st.selectbox("Estimator", known, format_func=_title, **lab.keys("Estimator", usual))
+    lead = st.selectbox("Estimator", known, format_func=_title, **lab.keys("Estimator", defaults.method(lab)))
     if len(known) == 1 or not overlays:
         return (lead,)
     rivals = [method for method in known if method in _RIVALS]
@@ -127,29 +134,19 @@ def _methods(lab: Lab, overlays: bool) -> tuple[str, ...]:
     return (lead, *(method for method in known if method in chosen and method != lead))
 
 
-def _more(lab: Lab, lead: str) -> tuple[int, bool]:
+def _more(lab: Lab, chosen: Experiment) -> Experiment:
     longest = lab.any.fit.model.longest_lag
     usual = next((horizon for horizon in _HORIZONS if horizon >= max(24, 2 * longest)), _HORIZONS[-1])
     with st.expander("Horizon and baseline"):
         horizon = st.select_slider("Periods to follow", _HORIZONS, **lab.keys("Horizon", usual))
-        stable = lab.systems[lead].stability.stable
+        system = lab.systems[chosen.lead]
+        drifts = not system.stability.stable or system.timing.core < len(system.names)
         on_data = lab.has_rows and st.toggle(
             "Use what happened as the baseline",
             help="Otherwise it is the model's own dynamic solution. The effect is the same on either.",
-            **lab.keys(f"Baseline_{stable}", not stable),
+            **lab.keys(f"Baseline_{drifts}", drifts),
         )
-    return horizon, on_data
-
-
-def _usual_outcomes(lab: Lab) -> list[str]:
-    names, model = lab.any.names, lab.any.fit.model
-    if lab.any.static and len(names) == 2 and not model.identities:
-        return names
-    return [_first(_OUTPUT, names) or names[0]]
-
-
-def _first(pattern: re.Pattern[str], names: Sequence[str]) -> str | None:
-    return next(filter(pattern.fullmatch, names), None)
+    return replace(chosen, horizon=horizon, on_data=on_data)
 
 
 def _title(method: str) -> str:

@@ -6,36 +6,45 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from sem_engine.dynamics import Forecast
-from sem_engine.errors import counted, listed
+from sem_engine.dynamics import Forecast, History, Outlook
+from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
-from sem_engine.formatting import markdown, number, unquoted
+from sem_engine.formatting import amount, markdown, unquoted
 from sem_ui.charts.policy import Calendar, forecast_figure
 from sem_ui.screens.multipliers.lab import Experiment, Lab
-from sem_ui.screens.multipliers.outlook import Outlook
 from sem_ui.session import state
-from sem_ui.widgets import chart, explained, notes, table
+from sem_ui.widgets import caveat, chart, explained, notes, table
 
 _LEVEL = 0.95
 _PAST = 24  # periods drawn before the forecast
+_RESIDUALS = 4  # periods whose residuals are shown
 _ABOUT = (
-    "The ranges are 95% intervals. They allow for new errors, taken as normal and unrelated over time, and for the "
-    "uncertain estimates. They take your values, and the model itself, as right."
+    "The ranges are 95% intervals. They allow for new errors, taken as normal, and for the uncertain estimates. "
+    "They take the exogenous values, and the model itself, as right."
 )
 
 
 def forecast(lab: Lab, experiment: Experiment) -> None:
     history = lab.history(experiment.lead, experiment.unit)
-    outlook = state.remembered(("outlook", experiment.lead, experiment.unit), lambda: Outlook(history))
-    above = st.container(gap="xsmall")
-    rows = _typed_rows(lab, experiment, outlook)
+    setting = experiment.lead, experiment.unit, experiment.growth
+    outlook = state.remembered(("outlook", *setting), lambda: Outlook(history, experiment.growth))
+    above = st.container(gap="xsmall", key="forecast")
+    rows, typed = _typed_rows(lab, experiment, outlook)
     with explained(above.error):
-        identity = "forecast", experiment.lead, rows.to_csv()
-        found = state.remembered_privately(
-            identity, lambda: Forecast(history.system, rows).with_interval(_LEVEL)
+        made, found = state.remembered_privately(
+            ("forecast", *setting, experiment.add_factors, rows.to_csv()),
+            lambda: _made(history, rows, experiment.add_factors),
         )
         with above:
-            _charts(lab, experiment, outlook, found)
+            sentence = _sentence(lab, experiment, found)
+            st.markdown(f"**{markdown(sentence)}**")
+            caveat(history.system.trust(experiment.outcomes))
+            notes(made.jumps(experiment.outcomes))
+            _charts(lab, experiment, outlook, found, sentence)
+            given = "The exogenous values are those in the table." if typed else outlook.assumption(len(rows))
+            notes([f"{given} {made.assumption}".strip()])
+            if outlook.in_time:
+                _residuals(history)
         with st.expander("Every variable's forecast"):
             cells = (
                 [label, *(_cell(found.iloc[row], name) for name in lab.any.names)]
@@ -45,29 +54,44 @@ def forecast(lab: Lab, experiment: Experiment) -> None:
         notes([_ABOUT, history.system.fit.convention])
 
 
-def _charts(lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame) -> None:
-    history, sentence = lab.history(experiment.lead, experiment.unit), _sentence(lab, experiment, found)
-    st.markdown(f"**{markdown(sentence)}**")
+def _made(history: History, rows: pd.DataFrame, add_factors: str | None) -> tuple[Forecast, pd.DataFrame]:
+    made = Forecast(history.system, rows, add_factors)
+    return made, made.with_interval(_LEVEL)
+
+
+def _charts(lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame, sentence: str) -> None:
+    """A log is drawn as the variable itself."""
+    history = lab.history(experiment.lead, experiment.unit)
     past = slice(-_PAST, None) if outlook.in_time else slice(0)
     ahead = history.periods[-1] + 1 + np.arange(len(found))
     calendar = Calendar(np.append(history.periods[past], ahead), [*history.labels[past], *found.index])
     for i, name in enumerate(experiment.outcomes):
-        g = lab.any.names.index(name)
+        g, title = lab.any.position(name), lab.describe(name)
         happened = np.append(history.actual[past, g], outlook.observed(g, len(found)))
         paths = np.array([found[part, name] for part in ("forecast", "lower", "upper")])
-        figure = forecast_figure(
-            lab.describe(name), calendar, happened, experiment.lead, paths, outlook.in_time
-        )
-        chart(figure, f"The forecast of {lab.describe(name)}, with its interval. {sentence}", f"forecast_{i}")
+        if unlogged := lab.unlogged(name):
+            with np.errstate(over="ignore"):
+                title, happened, paths = unlogged, np.exp(happened), np.exp(paths)
+        figure = forecast_figure(title, calendar, happened, experiment.lead, paths, outlook.in_time)
+        chart(figure, f"The forecast of {title}, with its interval. {sentence}", f"forecast_{i}")
 
 
-def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> pd.DataFrame:
-    """What was typed lasts while rows are added and removed. An emptied cell goes back to its suggestion."""
+def _residuals(history: History) -> None:
+    fit, last = history.system.fit, slice(-_RESIDUALS, None)
+    rows = (
+        [unquoted(label), *(amount(value, 3) for value in (*history.residuals[last, i], typical))]
+        for i, (label, typical) in enumerate(zip(fit.equations, np.sqrt(np.diag(fit.sigma)), strict=True))
+    )
+    table(["Last residuals", *history.labels[last], "Typical size"], rows, "The last periods' residuals")
+
+
+def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> tuple[pd.DataFrame, bool]:
+    """The rows, and whether any is typed. That lasts while rows come and go; an emptied cell is suggested again."""
     count, slot = experiment.horizon, lab.keys.key(f"typed_{experiment.unit}")
     rows, names = state.remembered((outlook, count), lambda: outlook.rows(count)), outlook.needed
-    st.caption(_source(len(outlook.appended), outlook.in_time))
+    st.caption("Type or paste over any of the values that the forecast is made from.")
     typed, version = st.session_state.get(slot, ({}, 0))
-    key = f"{slot}_{version}_{count}"
+    key = f"{slot}_{version}_{count}_{experiment.growth}"
     for row, change in st.session_state.get(key, {}).get("edited_rows", {}).items():
         typed = typed | {(int(row), column): value for column, value in change.items()}
     st.session_state[slot] = typed, version
@@ -86,7 +110,8 @@ def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> pd.DataFr
     )
     if typed:
         st.button("Undo typing", on_click=lambda: st.session_state.update({slot: ({}, version + 1)}))
-    return rows.assign(**{name: shown[column].to_numpy() for column, name in zip(shown, names, strict=True)})
+    values = {name: shown[column].to_numpy() for column, name in zip(shown, names, strict=True)}
+    return rows.assign(**values), any(row < count and value is not None for (row, _), value in typed.items())
 
 
 def _look(lab: Lab, name: str, values: pd.Series) -> Any:
@@ -95,34 +120,19 @@ def _look(lab: Lab, name: str, values: pd.Series) -> Any:
     return st.column_config.Column(lab.describe(name))
 
 
-def _source(appended: int, in_time: bool) -> str:
-    if appended:
-        return f"The forecast starts from the {counted(appended, 'row')} that follow the sample. Type over any value."
-    kept = (
-        "Trends and seasons go on, and the rest stay where they ended."
-        if in_time
-        else "These are the last row's."
-    )
-    return f"Type or paste the values to forecast from. {kept}"
-
-
 def _sentence(lab: Lab, experiment: Experiment, found: pd.DataFrame) -> str:
     name, ends = experiment.outcomes[0], found.iloc[sorted({0, len(found) - 1})]
 
     def spelled(rows: pd.DataFrame) -> str:
         return listed(f"{_cell(row, name)} for {label}" for label, row in rows.iterrows())
 
-    sentence = (
-        f"By {METHODS[experiment.lead].title}, the forecast of {lab.describe(name)} is {spelled(ends)}."
-    )
-    with np.errstate(over="ignore"):
-        return (
-            f"{sentence} Without the log, that is {spelled(ends.apply(np.exp))}."
-            if lab.is_log(name)
-            else sentence
-        )
+    opening = f"By {METHODS[experiment.lead].title}, the forecast of"
+    if unlogged := lab.unlogged(name):
+        with np.errstate(over="ignore"):
+            return f"{opening} {unlogged} is {spelled(ends.apply(np.exp))}."
+    return f"{opening} {lab.describe(name)} is {spelled(ends)}."
 
 
 def _cell(row: pd.Series, name: str) -> str:
-    value, lower, upper = (number(row[part, name]) for part in ("forecast", "lower", "upper"))
+    value, lower, upper = (amount(row[part, name]) for part in ("forecast", "lower", "upper"))
     return f"{value} ({lower} to {upper})"

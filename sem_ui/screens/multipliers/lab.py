@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +13,9 @@ from sem_engine.arrays import Array, Indices
 from sem_engine.dynamics import History, Multipliers, System, timing_of
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import sample_of
+from sem_engine.fitting import sample_of, trust
 from sem_engine.formatting import Offer, is_warning, unquoted, warning
-from sem_engine.model import Call
+from sem_engine.model import Call, Expr, Term
 from sem_ui.charts.policy import Effects
 from sem_ui.screens.multipliers.keys import Keys
 from sem_ui.session.work import Work
@@ -35,6 +36,8 @@ class Experiment:
     permanent: bool = True
     horizon: int = 24  # or the rows of a forecast
     on_data: bool = False  # the baseline is what happened, and not the model's own solution
+    add_factors: str | None = None  # of a forecast
+    growth: bool = True  # in a forecast, trending series go on
 
     @property
     def lead(self) -> str:
@@ -66,12 +69,16 @@ class Lab:
         self.failures = dict(fits.failures)
         for method, fit in fits.items():
             try:
-                self.systems[method] = System(fit)
+                self.systems[method] = System(fit, levels=True)
             except sem.SemError as error:
                 self.failures[method] = str(error)
         if not self.systems:
             raise sem.EstimationError(next(iter(self.failures.values())))
         self.any = next(iter(self.systems.values()))
+        self.advised = trust(self.any.fit).method
+        if self.advised not in fits.methods:
+            with suppress(sem.SemError):
+                self.systems[self.advised] = System(work.compare(self.advised)[self.advised], levels=True)
         if not self.any.levers.named:
             raise sem.ModelError("The model has no exogenous variable to change. Add one to an equation.")
         if (states := int(self.any.depths.sum())) > MAX_STATES:
@@ -87,10 +94,13 @@ class Lab:
     def describe(self, name: str) -> str:
         return unquoted(self.work.describe(name))
 
-    def is_log(self, name: str) -> bool:
-        """Of an endogenous variable."""
-        expr = self.any.timing.variables[self.any.names.index(name)].expr
-        return isinstance(expr, Call) and expr.function == "log"
+    def unlogged(self, name: str) -> str:
+        """What an endogenous variable is the log of, or nothing."""
+        expr = self.any.timing.variables[self.any.position(name)].expr
+        return self.describe(Term.of(expr.argument).title) if isinstance(expr, Call) and _is_log(expr) else ""
+
+    def is_log_lever(self, name: str) -> bool:
+        return _is_log(self.any.levers.named[name])
 
     @cached_property
     def true_system(self) -> System | None:
@@ -99,14 +109,18 @@ class Lab:
         if set(coefficients) != set(self._truth):
             return None
         try:
-            return System(self.any.fit, np.array([self._truth[key] for key in coefficients]))
+            return System(self.any.fit, np.array([self._truth[key] for key in coefficients]), levels=True)
         except sem.SemError:
             return None
 
     @cached_property
     def usual_sizes(self) -> dict[str, float]:
-        """For each exogenous variable, the power of ten nearest its standard deviation; 1 for a dummy."""
-        return {name: _usual_size(self.any.levers.values(name)) for name in self.any.levers.named}
+        """For each exogenous variable, the power of ten nearest its standard deviation; 1 for a dummy, 1% for a log."""
+        levers = self.any.levers
+        return {
+            name: 0.01 if self.is_log_lever(name) else _usual_size(levers.values(name))
+            for name in levers.named
+        }
 
     @cached_property
     def units(self) -> list[str]:
@@ -162,6 +176,12 @@ class Outcome:
         self.lead = self.by_method[experiment.lead]
         self.truth = lab.true_system and Multipliers(lab.true_system, change, horizon)
 
+    def limit(self, name: str) -> float | None:
+        """Where the leader's effect settles, if it does."""
+        if not self.lead.settles or np.isnan(self.lead.long_run[name]):
+            return None
+        return float(self.lead.long_run[name]) if self.kind == "cumulative" else 0.0
+
     @cached_property
     def band(self) -> pd.DataFrame:
         return self.lead.conf_int(self.kind)
@@ -179,6 +199,10 @@ class Outcome:
             path(self.band, ("upper", name)),
             path(getattr(self.truth, self.kind)) if self.truth else None,
         )
+
+
+def _is_log(expr: Expr) -> bool:
+    return isinstance(expr, Call) and expr.function == "log"
 
 
 def _usual_size(values: Array | None) -> float:

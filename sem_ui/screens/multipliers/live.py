@@ -15,9 +15,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
+from sem_engine.fitting import Trust
 from sem_engine.formatting import unquoted
 from sem_ui.screens.multipliers.lab import Experiment, Lab
-from sem_ui.widgets import chart
+from sem_ui.widgets import caveat, chart
 from sem_ui.widgets.live import live_component
 
 _KEY = "policy_live"
@@ -47,6 +48,7 @@ def show(
     lab: Lab,
     experiment: Experiment,
     sentence: Callable[[float], str],
+    trust: Trust,
     charts: Sequence[Moving],
     beside: bool = False,
 ) -> list[go.Figure]:
@@ -58,7 +60,7 @@ def show(
         "dial": {
             "label": f"Change in {unquoted(experiment.driver)}"
             + ", and the others in step" * (len(experiment.change) > 1),
-            "texts": [f"{stop:+.10g}".replace("-", "−") if stop else "0" for stop in stops],
+            "texts": [f"{stop:+,.10g}".replace("-", "−") if stop else "0" for stop in stops],
         },
         "at": stops.index(size),
         "sizes": stops,
@@ -67,6 +69,7 @@ def show(
         "charts": motions,
     }
     live_component(_SCRIPT)(key=_KEY, data=data, on_size_change=partial(_receive, lab, experiment, reach))
+    caveat(trust)
     places = st.columns([3, 2]) if beside and len(charts) == 2 else [st.container() for _ in charts]
     figures = [item.figure(size / reach) for item in charts]
     for item, figure, motion, place in zip(charts, figures, motions, places, strict=True):

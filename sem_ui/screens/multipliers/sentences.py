@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from sem_engine.arrays import Array
+from sem_engine.dynamics import System, corners, is_weak
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
-from sem_engine.formatting import number
+from sem_engine.formatting import amount, number
 from sem_ui.screens.multipliers.lab import Experiment, Lab, Outcome
 
 _LARGEST_LOG = 5  # beyond which a percentage tells nothing
@@ -15,7 +16,7 @@ _LARGEST_LOG = 5  # beyond which a percentage tells nothing
 
 def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") -> Callable[[float], str]:
     """For a change of any size, the effect on the first variable watched: at once, at its largest, and in the end."""
-    name, stable = experiment.outcomes[0], outcome.lead.stable
+    name = experiment.outcomes[0]
     path = getattr(outcome.lead, outcome.kind)[name].to_numpy()
     if experiment.permanent:
         when = f"from {start} on" if start else "for good"
@@ -23,23 +24,25 @@ def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") 
         when = f"in {start} alone" if start else "for one period"
     steps = {"at once": path[0]}
     peak = int(np.argmax(np.abs(np.nan_to_num(path))))
-    settled = outcome.lead.long_run[name] if stable and experiment.permanent else 0.0
-    if not stable:
+    limit = outcome.limit(name)
+    if limit is None:
         steps[f"after {counted(len(path) - 1, 'period')}"] = path[-1]
-    elif abs(path[peak]) > 1.02 * max(abs(path[0]), abs(settled)):
-        steps[f"after {counted(peak, 'period')}"] = path[peak]
-    if stable:
-        steps["in the long run"] = settled
-    ending = "." if stable else "; the model is not stable, so there is no long-run figure."
+    else:
+        if abs(path[peak]) > 1.02 * max(abs(path[0]), abs(limit)):
+            steps[f"after {counted(peak, 'period')}"] = path[peak]
+        steps["in the long run"] = limit
+    ending = ", and it goes on moving." if limit is None and experiment.permanent else "."
+    if not outcome.lead.settles:
+        ending = "; the model is not stable, so there is no long-run figure."
 
     def sentence(size: float) -> str:
         moves = listed(
-            f"{_moved(float(value) * size / outcome.size, lab.is_log(name))} {time}"
+            f"{_moved(float(value) * size / outcome.size, bool(lab.unlogged(name)))} {time}"
             for time, value in steps.items()
         )
         return f"{_opening(lab, experiment.sized(size))} {when} moves {lab.describe(name)} by {moves}{ending}"
 
-    return sentence
+    return _hedged(lab, outcome, name, sentence, int((path != 0).argmax()))
 
 
 def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[float], str]:
@@ -48,15 +51,43 @@ def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[flo
     def sentence(size: float) -> str:
         sized = experiment.sized(size)
         moves = listed(
-            f"{lab.describe(name)} by {_moved(value * size, lab.is_log(name))}"
+            f"{lab.describe(name)} by {_moved(value * size, bool(lab.unlogged(name)))}"
             for name, value in per_unit.items()
         )
         single = len(per_unit) == 1 and len(set(sized.change.values())) == 1 and size != 1
-        single = single and not lab.is_log(experiment.outcomes[0])
+        single = single and not lab.unlogged(experiment.outcomes[0])
         ratio = f": a multiplier of {number(next(iter(per_unit.values())), 3)}" if single else ""
         return f"{_opening(lab, sized)} moves {moves}{ratio}."
 
-    return sentence
+    return _hedged(lab, outcome, experiment.outcomes[0], sentence)
+
+
+def stability(system: System) -> str:
+    verdict, trust = system.stability.sentence, system.stability_trust
+    sentence = f"By {METHODS[system.fit.method].title}, {verdict[0].lower()}{verdict[1:]}"
+    if not is_weak(trust):
+        return sentence
+    others = corners(system, trust)
+    sure = others is not None and all(other.stability.kind == system.stability.kind for other in others)
+    return sentence if sure else f"The data cannot tell whether the model is stable. {sentence}"
+
+
+def _hedged(
+    lab: Lab, outcome: Outcome, name: str, sentence: Callable[[float], str], period: int | None = None
+) -> Callable[[float], str]:
+    """Under weak instruments, with the range of the first effect that is not zero, which comes in `period`."""
+    if not is_weak(outcome.lead.trust(name)):
+        return sentence
+    ends = np.array(outcome.lead.robust_range(name, period or 0)) / outcome.size
+    if not np.isfinite(ends).all():
+        return lambda size: f"The data cannot tell the size of this effect. {sentence(size)}"
+    effect = f"effect on {lab.describe(name)}" if period is None else "first effect"
+
+    def with_range(size: float) -> str:
+        low, high = (_moved(end, False) for end in sorted(ends * size))
+        return f"{sentence(size)} The {effect} could be anything from {low} to {high}."
+
+    return with_range
 
 
 def record(method: str, name: str, actual: Array, static: Array, dynamic: Array | None) -> str:
@@ -75,12 +106,13 @@ def record(method: str, name: str, actual: Array, static: Array, dynamic: Array 
 def _miss(actual: Array, solved: Array) -> str:
     with np.errstate(all="ignore"):
         miss = np.sqrt(np.mean((actual - solved) ** 2))
-    return number(miss if np.isfinite(miss) else np.inf, 3)
+    return amount(miss if np.isfinite(miss) else np.inf, 3)
 
 
 def _opening(lab: Lab, experiment: Experiment) -> str:
     steps = (
-        f"{'cutting' if size < 0 else 'raising'} {lab.describe(name)} by {abs(size):.10g}"
+        f"{'cutting' if size < 0 else 'raising'} {lab.describe(name)} by {abs(size):,.10g}"
+        + (f" (about {100 * abs(size):.10g}%)" if lab.is_log_lever(name) and 0 < abs(size) <= 0.1 else "")
         for name, size in experiment.change.items()
     )
     return f"By {METHODS[experiment.lead].title}, {listed(steps)}"
@@ -92,4 +124,4 @@ def _moved(value: float, log: bool) -> str:
         return "more than can be computed"
     sign = "+" if value > 0 else ""
     percent = f" ({sign}{number(100 * np.expm1(value), 3)}%)" if log and 0 < abs(value) < _LARGEST_LOG else ""
-    return f"{sign}{number(value, 3)}{percent}"
+    return f"{sign}{amount(value, 3)}{percent}"

@@ -7,13 +7,15 @@ from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
 from sem_engine.dynamics import History, Multipliers, diagram
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
-from sem_engine.formatting import markdown, number, unquoted
+from sem_engine.fitting import Trust
+from sem_engine.formatting import amount, markdown, number, unquoted
 from sem_ui import stage
 from sem_ui.charts import policy as paths
 from sem_ui.charts.roots import roots_figure
@@ -23,7 +25,7 @@ from sem_ui.screens.multipliers.controls import Needs
 from sem_ui.screens.multipliers.forecasting import forecast
 from sem_ui.screens.multipliers.lab import MAX_PERIODS, Experiment, Lab, Outcome
 from sem_ui.session.policy import PolicyResult, keep_policy
-from sem_ui.widgets import chart, notes, table
+from sem_ui.widgets import caveat, chart, notes, table
 
 _LATER = (1, 5)  # the periods that the table shows between the impact and the long run
 
@@ -65,16 +67,17 @@ def policy(lab: Lab, experiment: Experiment) -> None:
         )
 
     source = "what happened" if experiment.on_data else "the path that the model itself gives"
-    doubt = [] if outcome.lead.stable else ["Trending data or a misspecified equation often cause this."]
+    doubt = [] if outcome.lead.settles else ["Trending data or a misspecified equation often cause this."]
     small_print = [
         f"The baseline is {source}. {_band(lab, experiment)}",
-        *outcome.lead.notes,
+        *outcome.lead.meaning,
+        history.system.stability.sentence,
         *doubt,
         *_window(lab, history),
     ]
     sentence = sentences.policy(lab, experiment, outcome, history.labels[experiment.start])
     _show_experiment(
-        lab, experiment, sentence, list(starmap(moving, enumerate(experiment.outcomes))), small_print
+        lab, experiment, outcome, sentence, list(starmap(moving, enumerate(experiment.outcomes))), small_print
     )
 
 
@@ -82,20 +85,23 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
     """Per unit of the first variable changed."""
     experiment = experiment.sized(1)
     outcome = Outcome(lab, experiment)
-    sentence, settles = (
-        sentences.policy(lab, experiment, outcome)(1),
-        experiment.permanent and outcome.lead.stable,
-    )
-    _headline(sentence)
+    sentence, trust = sentences.policy(lab, experiment, outcome)(1), outcome.lead.trust(experiment.outcomes)
+    _headline(sentence, trust)
+    small_print = [
+        _band(lab, experiment),
+        *outcome.lead.meaning,
+        lab.systems[experiment.lead].stability.sentence,
+        *_agreement(experiment, trust),
+    ]
     figures = []
     for i, name in enumerate(experiment.outcomes):
-        limit = outcome.lead.long_run[name] if settles else None
+        limit = outcome.limit(name) if experiment.permanent else None
         figure = paths.multiplier_figure(lab.describe(name), outcome.effects(name), limit)
         caption = f"The {outcome.kind} multipliers on {lab.describe(name)}, by estimator."
         chart(figure, f"{caption} {sentence}", f"multipliers_{i}")
         figures.append((figure, caption))
     if not lab.has_rows:  # and so no Policy tab
-        keep_policy(lab.work, PolicyResult(sentence, figures, [_band(lab, experiment), *outcome.lead.notes]))
+        _keep(lab, sentence, trust, figures, small_print)
     header = [
         "Impact",
         *(f"After {period}" for period in _LATER),
@@ -115,21 +121,15 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
         if experiment.permanent
         else "These are interim multipliers; choose Permanent for the cumulative and long-run ones."
     )
-    notes(
-        [
-            meaning,
-            "Standard errors are in parentheses.",
-            _band(lab, experiment),
-            *lab.unoffered(outcome.lead.notes),
-        ]
-    )
+    others = outcome.lead.trust().caveat
+    unsaid = [others] if others and others.severity == "warning" and trust.sound else []
+    notes([*unsaid, meaning, "Standard errors are in parentheses.", *lab.unoffered(small_print)])
 
 
 def stability(lab: Lab, experiment: Experiment) -> None:
     found = {method: lab.systems[method].stability for method in experiment.methods}
-    verdict = found[experiment.lead].sentence
-    sentence = f"By {METHODS[experiment.lead].title}, {verdict[0].lower()}{verdict[1:]}"
-    _headline(sentence)
+    sentence = sentences.stability(lab.systems[experiment.lead])
+    _headline(sentence, lab.systems[experiment.lead].stability_trust)
     roots = {method: each.roots for method, each in found.items()}
     chart(roots_figure(roots), f"Characteristic roots and the unit circle. {sentence}", "roots")
     verdicts = {"stable": "Stable", "unit": "Unit root", "explosive": "Explosive"}
@@ -159,7 +159,7 @@ def record(lab: Lab, experiment: Experiment) -> None:
         actual, static = history.actual[:, g], history.static[:, g]
         dynamic = history.dynamic[:, g] if feeds_back else None
         sentence = sentences.record(experiment.lead, title, actual, static, dynamic)
-        _headline(sentence)
+        _headline(sentence, history.system.trust([name]))
         if lab.any.static and (lab.units or lab.any.fit.model.time is None):
             figure = paths.scatter_record_figure(title, actual, static)
         else:
@@ -173,10 +173,12 @@ def record(lab: Lab, experiment: Experiment) -> None:
 
 def statics(lab: Lab, experiment: Experiment) -> None:
     """A market's curves are the stage's to draw, in a tab of its own."""
-    full = experiment.sized(live.reach_of(lab, experiment))
-    outcome = Outcome(lab, full)
+    reach = live.reach_of(lab, experiment)
     history = lab.history(experiment.lead) if lab.has_rows and not stage.has_market() else None
-    drawn = history and diagram(history, full.change)
+    drawn = history and diagram(history, experiment.sized(reach).change)
+    if drawn and drawn.total:  # the sentence opens on what the cross shows
+        experiment = replace(experiment, outcomes=tuple(dict.fromkeys([drawn.total, *experiment.outcomes])))
+    outcome = Outcome(lab, experiment.sized(reach))
     intervals = {method: _intervals(found) for method, found in outcome.by_method.items()}
     effects = {
         lab.describe(name): {method: each[name] for method, each in intervals.items()}
@@ -189,7 +191,7 @@ def statics(lab: Lab, experiment: Experiment) -> None:
     convention = lab.systems[experiment.lead].fit.convention
     small_print = [
         f"Bars are 95% confidence intervals, by the delta method. {convention}",
-        *outcome.lead.notes[:-1],
+        *outcome.lead.meaning,
     ]
     if history and drawn:
         drawn = replace(drawn, axes=(lab.describe(drawn.axes[0]), lab.describe(drawn.axes[1])))
@@ -202,27 +204,48 @@ def statics(lab: Lab, experiment: Experiment) -> None:
         before = "Dashed lines are before the change, with the exogenous variables at their means."
         small_print = [before, *small_print, *_window(lab, history)]
     _show_experiment(
-        lab, experiment, sentences.statics(lab, experiment, outcome), charts, small_print, beside=True
+        lab,
+        experiment,
+        outcome,
+        sentences.statics(lab, experiment, outcome),
+        charts,
+        small_print,
+        beside=True,
     )
 
 
 def _show_experiment(
     lab: Lab,
     experiment: Experiment,
+    outcome: Outcome,
     sentence: Callable[[float], str],
     charts: list[live.Moving],
     small_print: list[str],
     beside: bool = False,
 ) -> None:
     """Draw it live, and keep it for the report."""
-    figures = live.show(lab, experiment, sentence, charts, beside)
+    trust = outcome.lead.trust(experiment.outcomes)
+    small_print = [*small_print, *_agreement(experiment, trust)]
+    figures = live.show(lab, experiment, sentence, trust, charts, beside)
     captioned = [(figure, item.caption) for figure, item in zip(figures, charts, strict=True)]
-    keep_policy(lab.work, PolicyResult(sentence(experiment.size), captioned, small_print))
+    _keep(lab, sentence(experiment.size), trust, captioned, small_print)
     notes(lab.unoffered(small_print))
 
 
-def _headline(sentence: str) -> None:
+def _keep(
+    lab: Lab, sentence: str, trust: Trust, figures: list[tuple[go.Figure, str]], small_print: list[str]
+) -> None:
+    keep_policy(lab.work, PolicyResult(sentence, figures, [*filter(None, [trust.caveat]), *small_print]))
+
+
+def _headline(sentence: str, trust: Trust) -> None:
     st.markdown(f"**{markdown(sentence)}**")
+    caveat(trust)
+
+
+def _agreement(experiment: Experiment, trust: Trust) -> list[str]:
+    shown = sum(METHODS[method].instrumented for method in experiment.methods)
+    return [trust.agreement] if trust.agreement and shown > 1 else []
 
 
 def _band(lab: Lab, experiment: Experiment) -> str:
@@ -244,13 +267,15 @@ def _intervals(found: Multipliers) -> dict[str, Array]:
 def _cells(found: Multipliers, kind: str) -> dict[str, list[str]]:
     """A row of the table for each variable."""
     path = getattr(found, kind)
-    later = ([number(value) for value in path.to_numpy()[period]] for period in _LATER)
+    later = ([amount(value) for value in path.to_numpy()[period]] for period in _LATER)
     columns = [_with_errors(found, "impact"), *later]
     if kind == "cumulative":
-        columns.append(_with_errors(found, "long_run") if found.stable else ["not stable"] * path.shape[1])
+        columns.append(_with_errors(found, "long_run") if found.settles else ["not stable"] * path.shape[1])
     return {name: [column[g] for column in columns] for g, name in enumerate(path.columns)}
 
 
 def _with_errors(found: Multipliers, kind: str) -> list[str]:
     pairs = zip(getattr(found, kind), found.std_errors(kind).to_numpy().tolist(), strict=True)
-    return [f"{number(value)} ({number(error, 3)})" for value, error in pairs]
+    return [
+        "no limit" if np.isnan(value) else f"{amount(value)} ({amount(error, 3)})" for value, error in pairs
+    ]

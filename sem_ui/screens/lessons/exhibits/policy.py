@@ -30,12 +30,12 @@ def scene(fields: Fields) -> Scene:
         )
         facts[f"{method}.peak"], facts[f"{method}.peak_period"] = float(path[peak]), peak
         facts[f"{method}.root"] = float(abs(result.roots).max(initial=0))
-        if result.stable:
+        if result.settles:
             facts[f"{method}.long_run"] = float(result.long_run[outcome])
     band = lead.conf_int("cumulative")
     effects = Effects(paths, band["lower", outcome].to_numpy(), band["upper", outcome].to_numpy())
     # A path that has not yet turned would be given away by its limit.
-    limit = float(lead.long_run[outcome]) if lead.stable and horizon >= 10 else None
+    limit = float(lead.long_run[outcome]) if lead.settles and horizon >= 10 else None
     impacts = ", ".join(
         f"{METHODS[method].title} {spelled(float(path[0]))}" for method, path in paths.items()
     )
@@ -43,5 +43,7 @@ def scene(fields: Fields) -> Scene:
         f"A permanent rise of 1 in {listed(names)}. Effect on {outcome} at once: {impacts}. "
         f"The band is the 95% interval of {METHODS[lead.method].title}."
     )
+    if caveat := lead.trust(outcome).caveat:
+        sentence += f" {caveat.body}"
     figure = multiplier_figure(outcome, effects, limit, HEIGHT)
     return Scene(facts, figure, sentence, lambda: read_work(fields), "multipliers")
