@@ -76,7 +76,7 @@ try:
     solved = state.remembered("multipliers", lambda: Lab(state.fits(), work))
 except sem.SemError as error:
     st.warning(markdown(str(error)), icon=":material/warning:")
-    offers(error.offers)
+    offers(error.offers, said=str(error))
     offer_examples("Change the model, or open one that can be solved. Undo brings yours back.")
 else:
     show(solved)

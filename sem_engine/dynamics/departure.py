@@ -67,7 +67,8 @@ class Departure:
             i = int(by_residual.argmax())
             return (
                 f"The main reason is that the residual of {model.labels[i]} goes from {amount(last[i], 3)} to "
-                f"{amount(add_factors[i], 3)}. Carry the last residuals forward in full to start from where the data end."
+                f"{amount(add_factors[i], 3)}, which accounts for {amount(by_residual[i], 3)} of the jump. Carry it "
+                "forward in full to start from where the data end."
             )
         j = int(by_variable.argmax())
         now = self._future.values(exogenous[j])[self.row]

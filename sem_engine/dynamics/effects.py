@@ -99,9 +99,13 @@ class Multipliers:
 
     @property
     def meaning(self) -> list[str]:
-        """The notes on what the multipliers are with respect to."""
-        offers = self._system.fit._sample.offers
-        return [*(offer.note for offer in offers if offer.kind == "unlinked_lag"), *self._shock.notes]
+        """The notes on what the multipliers are with respect to, after any on a link that the model lacks."""
+        doubts = (
+            note
+            for note in self._system.fit._sample.notes
+            if note.kind in ("unlinked_lag", "broken_identity")
+        )
+        return [*doubts, *self._shock.notes]
 
     def trust(self, names: Iterable[str] | str | None = None) -> Trust:
         """The verdict on the equations through which the change reaches these variables, by default any."""
@@ -160,7 +164,7 @@ class Multipliers:
             if kind == "long_run":
                 state = self.long_run.to_numpy()
                 if not self._in_closed_form:
-                    return self._path_gradients(self._far_path).sum(axis=0) * np.isfinite(state)[:, None]
+                    return self._path_gradients(self._far_path).sum(axis=0) * (np.abs(state) > 0)[:, None]
                 terms = system.terms_at(state) + self._direct.sum(axis=0)
                 return system.long_run_inverse @ (system.owned * terms)
             if kind == "impact":

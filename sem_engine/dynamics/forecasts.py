@@ -73,6 +73,7 @@ class Forecast:
     def __init__(self, system: System, rows: Data, add_factors: AddFactors = None) -> None:
         self._system, self._rows, self._add_factors = system, rows, add_factors
         self._future = future = Future(system.fit._sample, rows, isinstance(add_factors, str))
+        system.require_true_identities()
         structure = system.fit.model.structure
         self._variables = np.zeros((len(future), len(structure.variables)))  # less their fixed effects
         for j, term in variables_used(system).items():

@@ -56,6 +56,7 @@ class History:
             raise DataError(
                 "A moment matrix has no rows to solve the model over. Use rows of data, or the multipliers."
             )
+        system.require_true_identities()
         self.system, self._columns = system, sample.columns
         periods = _periods(sample, system.static)
         units = np.zeros(len(periods), dtype=np.intp) if sample.units is None else sample.units

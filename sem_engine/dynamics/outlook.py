@@ -14,7 +14,7 @@ from sem_engine.dynamics.system import variables_used
 from sem_engine.dynamics.timing import decided_columns
 from sem_engine.dynamics.trends import Trend, trend_of
 from sem_engine.errors import counted, listed
-from sem_engine.model import Column, columns_in
+from sem_engine.model import Column, columns_in, grouping_names
 from sem_engine.notes import Note
 
 MOST_ROWS = 40  # of the data's own
@@ -57,7 +57,8 @@ class Outlook:
         """The columns that a forecast must be given."""
         model = self.system.fit.model
         exprs = [term.expr for term in variables_used(self.system).values()]
-        exprs += [model.names.get(name, Column(name)) for name in (*model.effects, model.weights) if name]
+        groups = (name for effect in model.effects for name in grouping_names(effect))
+        exprs += [model.names.get(name, Column(name)) for name in (*groups, model.weights) if name]
         names = dict.fromkeys(column.name for expr in exprs for column in columns_in(expr))
         settled = {*decided_columns(model), model.panel}
         return [name for name in names if name not in settled]

@@ -163,10 +163,7 @@ class Levers:
                 f"has no rows to take them from. Use rows of data, or remove {Term.of(atom)}."
             )
         form = self._conditions_at_means(form)
-        means: dict[Expr, float] = {
-            c: self._mean(shifted(self.named[name], c.lag) if c.name == _MARK else c)
-            for c in columns_in(form)
-        }
+        means: dict[Expr, float] = {c: self._resting(name, c) for c in columns_in(form)}
         step = 1e-20 * (abs(means[moved]) or 1.0)  # a complex step has no cancellation error
         slope = np.imag(evaluate(form, (means | {moved: complex(means[moved], step)}).__getitem__)) / step
         if not np.isfinite([slope, evaluate(form, means.__getitem__)]).all():
@@ -175,6 +172,13 @@ class Levers:
                 f"Change {Term.of(atom)} itself, or remove it."
             )
         return float(slope)
+
+    def _resting(self, name: str, column: Column) -> float:
+        """A column's mean, which is the same at all its lags, so that diff(log(x)) is still once x is."""
+        forms = self._holders(self.named[name]).values()
+        lag = min(c.lag for form in forms for c in columns_in(form) if c.name == column.name)
+        own = self.named[name] if column.name == _MARK else Column(column.name, level=column.level)
+        return self._mean(shifted(own, lag))
 
     def _conditions_at_means(self, form: Expr) -> Expr:
         """A condition is a dummy, so it stands at the share of the rows in which it holds."""
@@ -198,10 +202,9 @@ class Levers:
         expr, holders = self.named[name], self._holders(self.named[name])
         curved = [Term.of(atom) for atom, form in holders.items() if not isinstance(form, Column)]
         if curved:
-            lag = min(c.lag for form in holders.values() for c in columns_in(form) if c.name == _MARK)
             return (
                 f"{name} enters through {listed(curved, 4)}, so its effect is the slope at the sample means "
-                f"({name} = {number(self._mean(shifted(expr, lag)))}), which holds for small changes."
+                f"({name} = {number(self._resting(name, Column(_MARK)))}), which holds for small changes."
             )
         if isinstance(expr, Call) and expr.function == "log":
             return f"Effects are per unit of {name}: a change of 0.01 in it is a rise of about 1%."

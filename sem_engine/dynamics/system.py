@@ -13,7 +13,7 @@ from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.dynamics.roots import Stability, stability_of
 from sem_engine.dynamics.shocks import Levers, Shock, name_of
 from sem_engine.dynamics.timing import Dated, timing_of
-from sem_engine.errors import EstimationError, ModelError, listed, suggestion
+from sem_engine.errors import DataError, EstimationError, ModelError, listed, suggestion
 from sem_engine.fitting import Fit, Trust, _spare_rows, require_fit, trust
 from sem_engine.inference import critical_value
 from sem_engine.model import Term, columns_in
@@ -107,6 +107,14 @@ class System:
         return trust(
             self.fit, [label for i, label in enumerate(self.fit.equations) if looped[i] and inner[i]]
         )
+
+    def require_true_identities(self) -> None:
+        """A solution obeys the identities, so it would be off by whatever the data miss them by, multiplied."""
+        for gap in self.fit._sample.gaps:
+            if gap.material:
+                raise DataError(
+                    f"No solution or forecast can be made, because {gap.note.body}", offers=gap.offers
+                )
 
     def position(self, name: str) -> int:
         if name not in self.names:

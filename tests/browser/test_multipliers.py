@@ -7,7 +7,7 @@ from tests.browser import harness
 
 def test_a_policy_lesson(page, url):
     page.goto(f"{url}/multipliers")
-    expect(page.get_by_text("(X) by +1.62 at once")).to_be_visible()
+    expect(page.get_by_text("(X) by +1.82 at once")).to_be_visible()
     chart = page.locator(".js-plotly-plot").first
     expect(chart.get_by_text("With the change")).to_be_visible()
     box = chart.bounding_box()
@@ -21,7 +21,7 @@ def test_a_policy_lesson(page, url):
     page.mouse.move(slider["x"] + 0.75 * slider["width"], slider["y"] + 10)
     page.mouse.down()
     page.mouse.move(slider["x"] + slider["width"], slider["y"] + 10, steps=3)
-    expect(page.get_by_text("(X) by +3.24 at once")).to_be_visible()
+    expect(page.get_by_text("(X) by +3.63 at once")).to_be_visible()
     expect(page.get_by_role("spinbutton", name="G by")).to_have_value("1")
     assert [line.get_attribute("d") for line in lines.all()] != before
     page.mouse.up()

@@ -89,7 +89,8 @@ def test_a_column_that_is_really_a_lag_is_remarked_on():
     text = str(klein.model).replace("lag(K)", "K1")
     assert "K1 equals lag(K)" in sem.multipliers(sem.estimate(text, frame, "3sls"), "G").notes[0]
     linked = sem.multipliers(sem.estimate(text + "\ndefine: K1 = lag(K)", frame, "3sls"), "G")
-    assert linked.long_run["X"] == pytest.approx(2.3816, abs=1e-4) and len(linked.notes) == 1
+    assert linked.long_run["X"] == pytest.approx(2.3816, abs=1e-4)
+    assert not linked.meaning and len(linked.notes) == 2  # the verdict on wages, and stability
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 import sem_engine as sem
 from sem_engine.dynamics import History, Outlook, System
 from sem_ui.session.work import Settings, Work, from_example
+from tests.engine import macro
 from tests.pages import app as pages
 from tests.pages.app import open_page
 
@@ -39,10 +40,10 @@ def own(text, rows=60, **fields):
 def test_opens_on_klein_with_a_rise_in_spending():
     app = open_page("multipliers")
     assert (
-        "raising government spending (G) by 1 from 1925 on moves private product (X) by +1.62 at once, "
-        "+5.23 after 3 periods and +2.38 in" in text_of(app)
+        "raising government spending (G) by 1 from 1925 on moves private product (X) by +1.82 at once, "
+        "+5.27 after 3 periods and +2.33 in" in text_of(app)
     )
-    assert {"Baseline", "With the change", "OLS", "2SLS", "3SLS", "FIML"} <= set(traces(app))
+    assert {"Baseline", "With the change", "OLS", "2SLS", "FIML"} <= set(traces(app))
     assert app.session_state["policy_result"][1].sentence in text_of(app)
 
 
@@ -53,7 +54,7 @@ def test_controls_change_the_experiment():
     widget(app, "Lasting").set_value("One-off")
     widget(app, "Watch").set_value(["C", "K"]).run()
     assert (
-        "(G) by 2 in 1930 alone moves consumption (C) by −1.27 at once, −2.10 after 1 period and 0 in"
+        "(G) by 2 in 1930 alone moves consumption (C) by −1.33 at once, −2.18 after 1 period and 0 in"
         in text_of(app)
     )
     assert len(app.get("plotly_chart")) == 2
@@ -140,7 +141,7 @@ def test_a_model_that_cannot_be_solved_says_why_and_offers_examples(text, words)
     app = open_page("multipliers", own(text, rows=400))
     assert words in text_of(app)
     widget(app, "Klein's Model I").click().run()
-    assert "+1.62 at once" in text_of(app)
+    assert "+1.82 at once" in text_of(app)
 
 
 def test_estimators_that_skip_an_equation_are_left_out():
@@ -165,9 +166,9 @@ def test_a_column_that_is_really_a_lag_is_linked_in_one_click():
     app = open_page(
         "multipliers", Work(sem.parse_model(str(work.model).replace("lag(K)", "K1")), table, "Mine")
     )
-    assert text_of(app).count("K1 equals lag(K)") == 1 and "+9.15 in the long run" in text_of(app)
+    assert text_of(app).count("K1 equals lag(K)") == 1 and "+8.99 in the long run" in text_of(app)
     next(button for button in app.button if button.label.startswith("Link K1")).click().run()
-    assert "+2.38 in the long run" in text_of(app) and "K1 equals" not in text_of(app)
+    assert "+2.33 in the long run" in text_of(app) and "K1 equals" not in text_of(app)
 
 
 def test_the_forecast_starts_from_appended_rows_and_follows_typing():
@@ -179,13 +180,15 @@ def test_the_forecast_starts_from_appended_rows_and_follows_typing():
         example=None,
         name="Mine",
     )
-    fit = sem.estimate(work.model, work.table, "3sls")
+    fit = sem.estimate(work.model, work.table, "2sls")
     app = open_page("multipliers", work, policy_view="Forecast")
-    assert f"is {sem.forecast(fit, new).X[0]:.1f} (" in text_of(app) and "for 1943." in text_of(app)
+    assert f"is {sem.forecast(fit, new, add_factors='fading').X[0]:.1f} (" in text_of(
+        app
+    ) and "for 1943." in text_of(app)
     slot = widget(app, "Periods ahead").key.replace("Ahead", "typed")
     app.session_state[slot] = {(0, f"c{Outlook(History(System(fit))).needed.index('G')}"): 30.0}, 0
     app.session_state["policy_view"] = "Forecast"
-    assert f"is {sem.forecast(fit, new.assign(G=30)).X[0]:.1f} (" in text_of(app.run())
+    assert f"is {sem.forecast(fit, new.assign(G=30), add_factors='fading').X[0]:.1f} (" in text_of(app.run())
 
 
 def test_trends_and_seasons_go_on_in_the_suggested_rows():
@@ -205,4 +208,68 @@ def test_a_model_in_logs_speaks_in_percentages_and_its_own_units():
     shown = text_of(open_page("multipliers", work))
     assert "By OLS" in shown and f"{abs(100 * np.expm1(0.1 * slope)):.3f}%)" in shown and "`" not in shown
     shown = text_of(open_page("multipliers", work, policy_view="Forecast"))
-    assert f"that is {np.exp(constant + slope * frame.x[59]):.3f} (" in shown and "for Apr 2015" in shown
+    assert f"{np.exp(constant + slope * frame.x[59]):.3f} (" in shown and "for Apr 2015" in shown
+    assert "the forecast of eggs sold is" in shown
+
+
+def test_klein_opens_on_the_estimator_that_keeps_a_fault_to_its_equation_and_says_so():
+    work = from_example("klein")
+    app = open_page("multipliers", replace(work, settings=Settings(("ols", "3sls"))))
+    assert widget(app, "Estimator").value == "2sls"
+    kept = app.session_state["policy_result"][1]
+    assert kept.sentence.startswith("The data cannot tell") and kept.notes[0].kind == "invalid"
+    for label in [tab.label for tab in app.tabs]:
+        app.session_state["policy_view"] = label
+        assert kept.notes[0].body in text_of(app.run())
+
+
+def test_a_weak_equation_gives_a_range_and_a_sound_one_none():
+    def shown(strength):
+        model, frame = macro.cross(strength)
+        return text_of(open_page("multipliers", Work(model, sem.Table(frame), "Mine")))
+
+    assert "could be anything from" in shown(0.15) and "are weak" in shown(0.15)
+    assert "anything" not in shown(3) and "weak" not in shown(3)
+
+
+def spending(text):
+    return Work(sem.parse_model(text), sem.Table(macro.SPENDING), "Mine")
+
+
+def test_a_false_identity_is_cured_in_one_click_and_the_headline_is_the_diagrams():
+    app = open_page("multipliers", spending(macro.FALSE_IDENTITY))
+    assert "No solution or forecast" in app.warning[0].value and not app.tabs
+    next(button for button in app.button if button.label.startswith("Add the gap")).click().run()
+    assert widget(app, "Watch").value == ["GDP"] and "a multiplier of 3.22" in text_of(app)
+    widget(app, "Watch").set_value(["CONS"]).run()
+    assert "by 1,000 moves GDP by +3,217 and CONS by +2,217" in text_of(app)
+
+
+def test_the_forecast_states_its_assumptions_and_explains_a_jump():
+    def forecast(**choices):
+        for label, value in choices.items():
+            widget(app, label).set_value(value)
+        app.session_state["policy_view"] = "Forecast"
+        return text_of(app.run())
+
+    app = open_page("multipliers", spending(macro.IN_LEVELS), policy_view="Forecast")
+    shown = forecast()
+    assert "GDP is 9,366 (" in shown and "for 2001Q1" in shown and "jumps" not in shown
+    assert "INV grows 2.2% a quarter" in shown and "keeps 83%" in shown and ">74.0<" in shown
+    choices = {"Watch": ["CONS"], "Last residuals": "Set to zero", "Trending series": "Stay where they ended"}
+    shown = forecast(**choices)
+    assert "CONS is 6,103 (" in shown and "INV and rest stay at their last value" in shown
+    assert "the residual of CONS goes from 74.0 to 0" in shown
+
+
+def test_a_model_in_differences_opens_on_the_level_of_output():
+    shown = text_of(open_page("multipliers", spending(macro.IN_CHANGES)))
+    assert "raising rest by 100 from 1994Q4 on moves GDP by +100 at once and +160 in the long run." in shown
+    shown = text_of(open_page("multipliers", spending(macro.IN_CHANGES), policy_view="Forecast"))
+    assert "the forecast of GDP is 9,348 (" in shown
+
+
+def test_a_market_without_lags_offers_klein():
+    app = open_page("multipliers", from_example("kmenta"))
+    widget(app, "Open Klein's Model I").click().run()
+    assert "+1.82 at once" in text_of(app)

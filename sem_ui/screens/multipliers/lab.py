@@ -1,8 +1,8 @@
 """The visitor's model, solved by each estimator that can, and the experiment to run on it."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,6 +75,7 @@ class Lab:
         if not self.systems:
             raise sem.EstimationError(next(iter(self.failures.values())))
         self.any = next(iter(self.systems.values()))
+        self.any.require_true_identities()
         self.advised = trust(self.any.fit).method
         if self.advised not in fits.methods:
             with suppress(sem.SemError):
@@ -145,6 +146,10 @@ class Lab:
         """Without the warnings that stand beside their buttons."""
         offered = {offer.note for offer in self.offers}
         return [note for note in notes if note not in offered]
+
+    def unsaid(self, notes: Iterable[str]) -> list[str]:
+        """Without what stands at the top of the page."""
+        return [note for note in self.unoffered(notes) if note not in self.warnings()]
 
     def warnings(self) -> list[str]:
         """What else makes every answer on the page doubtful."""

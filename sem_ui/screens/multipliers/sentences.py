@@ -42,7 +42,11 @@ def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") 
         )
         return f"{_opening(lab, experiment.sized(size))} {when} moves {lab.describe(name)} by {moves}{ending}"
 
-    return _hedged(lab, outcome, name, sentence, int((path != 0).argmax()))
+    first, last = int((path != 0).argmax()), len(path) - 1
+    if outcome.band["lower", name][first] < outcome.band["upper", name][first]:
+        return _hedged(outcome, name, sentence, "first effect" if first else "effect at once", first)
+    total = "effect" if experiment.permanent else "total effect"  # since an identity fixes the first
+    return _hedged(outcome, name, sentence, f"{total} after {counted(last, 'period')}", last)
 
 
 def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[float], str]:
@@ -59,7 +63,8 @@ def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[flo
         ratio = f": a multiplier of {number(next(iter(per_unit.values())), 3)}" if single else ""
         return f"{_opening(lab, sized)} moves {moves}{ratio}."
 
-    return _hedged(lab, outcome, experiment.outcomes[0], sentence)
+    name = experiment.outcomes[0]
+    return _hedged(outcome, name, sentence, f"effect on {lab.describe(name)}")
 
 
 def stability(system: System) -> str:
@@ -73,15 +78,14 @@ def stability(system: System) -> str:
 
 
 def _hedged(
-    lab: Lab, outcome: Outcome, name: str, sentence: Callable[[float], str], period: int | None = None
+    outcome: Outcome, name: str, sentence: Callable[[float], str], effect: str, period: int = 0
 ) -> Callable[[float], str]:
-    """Under weak instruments, with the range of the first effect that is not zero, which comes in `period`."""
+    """Under weak instruments, with the range of the cumulative effect in `period`, which is called `effect`."""
     if not is_weak(outcome.lead.trust(name)):
         return sentence
-    ends = np.array(outcome.lead.robust_range(name, period or 0)) / outcome.size
+    ends = np.array(outcome.lead.robust_range(name, period)) / outcome.size
     if not np.isfinite(ends).all():
         return lambda size: f"The data cannot tell the size of this effect. {sentence(size)}"
-    effect = f"effect on {lab.describe(name)}" if period is None else "first effect"
 
     def with_range(size: float) -> str:
         low, high = (_moved(end, False) for end in sorted(ends * size))

@@ -122,8 +122,8 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
         else "These are interim multipliers; choose Permanent for the cumulative and long-run ones."
     )
     others = outcome.lead.trust().caveat
-    unsaid = [others] if others and others.severity == "warning" and trust.sound else []
-    notes([*unsaid, meaning, "Standard errors are in parentheses.", *lab.unoffered(small_print)])
+    elsewhere = [others] if others and others.severity == "warning" and trust.sound else []
+    notes([*elsewhere, meaning, "Standard errors are in parentheses.", *lab.unsaid(small_print)])
 
 
 def stability(lab: Lab, experiment: Experiment) -> None:
@@ -229,7 +229,7 @@ def _show_experiment(
     figures = live.show(lab, experiment, sentence, trust, charts, beside)
     captioned = [(figure, item.caption) for figure, item in zip(figures, charts, strict=True)]
     _keep(lab, sentence(experiment.size), trust, captioned, small_print)
-    notes(lab.unoffered(small_print))
+    notes(lab.unsaid(small_print))
 
 
 def _keep(
