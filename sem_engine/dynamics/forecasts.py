@@ -7,7 +7,6 @@ is the stand-in plus the path that minus those residuals cause, just as a soluti
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -45,7 +44,7 @@ def forecast(
     residuals forward: "fading", "last", or numbers by equation. The result's `notes` state what was assumed.
     """
     system, assumed = System(fit, levels=levels), None
-    if isinstance(future, Integral):
+    if isinstance(future, int | np.integer):
         future, assumed = _projected(system, int(future))
     found = Forecast(system, future, add_factors)
     frame = found.frame(found.values) if level is None else found.with_interval(level)

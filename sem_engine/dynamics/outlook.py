@@ -1,6 +1,7 @@
 """The exogenous values that follow a sample: the data's own later rows, and then each series continued."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -91,27 +92,23 @@ class Outlook:
 
     def assumption(self, count: int) -> Note:
         """Where the values in `rows` come from."""
-        known, trends = len(self.appended), {name: self._trends[name] for name in self.needed}
-        if not self.in_time and not known:
-            return Note("projection", "The exogenous values are those of the last row.")
-        said = [f"The data give the exogenous values for {counted(min(known, count), 'period')}."] * bool(
-            known
-        )
-        if count > known:
-            period = "period" if self._unit[:1].isdigit() else self._unit or "period"
-            moving = [f"{name} {trend.pace} a {period}" for name, trend in trends.items() if trend.pace]
-            exact = [name for name, trend in trends.items() if trend.exact]
-            held = [name for name, trend in trends.items() if not trend.pace and not trend.exact]
-            window = counted(max((trend.window for trend in trends.values()), default=0), period)
-            clauses = [
-                moving and f"{listed(moving, 4)}, as over the last {window}",
-                exact and f"{listed(exact, 4)} {'keeps its' if len(exact) == 1 else 'keep their'} pattern",
-                held
-                and f"{listed(held, 4)} {'stays at its' if len(held) == 1 else 'stay at their'} last value",
-            ]
-            if any(clauses):
-                said.append(f"{'After that' if known else 'From here'}, {'; '.join(filter(None, clauses))}.")
+        known = min(len(self.appended), count)
+        said = [f"The data give the exogenous values for {counted(known, 'period')}."] * bool(known)
+        if not self.in_time:
+            said = ["The exogenous values are the last that the data give."]
+        elif count > known and self.needed:
+            said.append(f"{'After that' if known else 'From here'}, {'; '.join(self._continuations())}.")
         return Note("projection", " ".join(said), self.needed)
+
+    def _continuations(self) -> Iterator[str]:
+        period = "period" if self._unit[:1].isdigit() else self._unit or "period"
+        if growing := self.trending:
+            paces = listed((f"{name} {self._trends[name].pace} a {period}" for name in growing), 4)
+            yield f"{paces}, as over the last {counted(self._trends[growing[0]].window, period)}"
+        if exact := [name for name in self.needed if self._trends[name].exact]:
+            yield f"{listed(exact, 4)} {'keeps its' if len(exact) == 1 else 'keep their'} pattern"
+        if held := [name for name in self.needed if name not in (*growing, *exact)]:
+            yield f"{listed(held, 4)} {'stays at its' if len(held) == 1 else 'stay at their'} last value"
 
     def observed(self, variable: int, count: int) -> Array:
         """What an endogenous variable turned out to be in the new rows; NaN where the data do not say."""
@@ -128,7 +125,7 @@ class Outlook:
     @cached_property
     def _trends(self) -> dict[str, Trend]:
         values = self._values(self._past)
-        return {name: trend_of(values[name], self._unit, self.in_time, self._growth) for name in values}
+        return {str(name): trend_of(values[name], self._unit, self.in_time, self._growth) for name in values}
 
     @property
     def _unit(self) -> str:

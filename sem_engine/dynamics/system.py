@@ -92,7 +92,7 @@ class System:
     def trust(self, names: Iterable[str] | None = None, shock: Shock | None = None) -> Trust:
         """The verdict on the equations that these variables depend on, of those that the shock reaches."""
         watched = slice(None) if names is None else [self.position(name) for name in names]
-        involved = self._reach[watched].any(axis=0)
+        involved = self._reach[watched].sum(axis=0) > 0
         if shock is not None:
             moved = self._reach @ (self.push(shock) != 0).any(axis=0)
             through = [any(moved[g] for _, g in term.inside) for term in self.timing.terms]
@@ -102,7 +102,7 @@ class System:
     @property
     def stability_trust(self) -> Trust:
         """The verdict on the equations that the roots depend on: those that lead from one variable to a lagged one."""
-        looped = self._reach[self.depths > 0].any(axis=0)
+        looped = self._reach[self.depths > 0].sum(axis=0) > 0
         inner = self.owned @ [bool(term.inside) for term in self.timing.terms] > 0
         return trust(
             self.fit, [label for i, label in enumerate(self.fit.equations) if looped[i] and inner[i]]
