@@ -34,7 +34,7 @@ def note(result, kind):
 def test_a_false_identity_is_refused_with_a_cure_that_works():
     fit = sem.estimate(FALSE_IDENTITY, SPENDING, "2sls")
     for refused in (lambda: sem.solve(fit), lambda: sem.forecast(fit, HELD), lambda: sem.forecast(fit, 4)):
-        with pytest.raises(sem.DataError, match="GDP = CONS . INV does not hold") as caught:
+        with pytest.raises(sem.DataError, match=r"GDP = CONS \+ INV does not hold") as caught:
             refused()
     assert note(sem.multipliers(fit, "INV"), "broken_identity")
     cured = sem.estimate(caught.value.offers[0].text, SPENDING, "2sls")
