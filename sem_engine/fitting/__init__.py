@@ -8,12 +8,8 @@ from sem_engine.fitting.comparison import Comparison, sample_of, side_by_side
 from sem_engine.fitting.covariances import resolved
 from sem_engine.fitting.diagnostics import (
     EquationTests,
-    anderson_rubin,
-    anderson_rubin_parts,
     diagnose,
     durbin_watson_of,
-    endogenous_regressors,
-    equation_problem,
     equation_tests,
     exogeneity_test,
     residual_correlations,
@@ -23,6 +19,12 @@ from sem_engine.fitting.fit import Fit, coefficient_index, require_fit
 from sem_engine.fitting.hypotheses import _spare_rows, delta_method, wald
 from sem_engine.fitting.layout import Block, Layout
 from sem_engine.fitting.notes import WEAK
+from sem_engine.fitting.one_equation import (
+    anderson_rubin,
+    anderson_rubin_parts,
+    endogenous_regressors,
+    equation_problem,
+)
 from sem_engine.fitting.series import as_columns, first_stage_residuals
 from sem_engine.fitting.summary import headline
 from sem_engine.fitting.trust import Trust, trust

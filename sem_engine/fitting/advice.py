@@ -1,16 +1,22 @@
 """`advise`: which estimate of each equation to report, and why."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from sem_engine.errors import EstimationError
+from sem_engine.estimators import FIVE, Options
 from sem_engine.fitting import reasons
 from sem_engine.fitting.comparison import Comparison
-from sem_engine.fitting.findings import Findings, Verdict, advised_method, findings_of
+from sem_engine.fitting.cures import cure_for_order, cures_for_trends
+from sem_engine.fitting.findings import Findings, Verdict
+from sem_engine.fitting.judging import advised_method, judgement
+from sem_engine.fitting.notes import few_rows
 from sem_engine.fitting.reasons import Evidence, Namer
 from sem_engine.fitting.text import page
 from sem_engine.formatting import printable
 from sem_engine.inference import ERRORS
+from sem_engine.notes import Offer
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +25,9 @@ class Advice:
     method: str | None  # None unless the verdict is "report"
     evidence: tuple[Evidence, ...]
     cov: str | None = None  # a covariance that the data call for, in place of the one used
+    # Every keyword that `compare` takes to follow the advice, whether or not it was passed this time.
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    offers: tuple[Offer, ...] = ()  # other models, where no option can help
 
     @property
     def sentence(self) -> str:
@@ -46,25 +55,59 @@ def advise(fits: Comparison, *, name: Namer = str) -> Advices:
         raise EstimationError(
             f"Expected a comparison, but got {type(fits).__name__}. Pass the result of compare(...)."
         )
-    asked = {label: findings_of(fits._run, label) for label in fits.model.labels}
-    judged = {label: found.decisive for label, found in asked.items()}
-    faulty = [label for label, found in judged.items() if found.verdict == "invalid"]
-    sound = all(found.verdict == "report" for found in judged.values())
+    case = judgement(fits._run)
+    faulty = [label for label, found in case.decisive.items() if found.verdict == "invalid"]
+    sound = all(found.verdict == "report" for found in case.decisive.values())
+    trending = [label for label in faulty if case.decisive[label].flaw == "spurious"]
+    cures = tuple(cures_for_trends(fits._sample, trending)) if trending else ()
     advices = Advices()
-    for label, found in judged.items():
+    for label, found in case.decisive.items():
         method = advised_method(fits._run, found) if found.verdict == "report" else None
+        options = found.fit._options
         evidence = list(_grounds(fits, found, method, name))
-        if found is not asked[label]:
-            errors, first = ERRORS[found.fit._options.cov], evidence[0].sentence
-            evidence[0] = replace(
-                evidence[0], sentence=f"Judged with {errors} errors, {first[0].lower()}{first[1:]}"
-            )
-        if found.verdict != "unidentified":
-            evidence += [*reasons.wrong_sign(fits, found, method), *reasons.errors(asked[label])]
+        evidence[0] = _opened(evidence[0], found, case.asked[label])
+        answers = found.verdict in ("report", "weak")
+        if found.verdict != "unidentified" and label not in trending:
+            evidence += reasons.wrong_sign(fits, found, method)
+        if answers:
+            evidence += reasons.errors(found, case.asked[label], case.switch)
         if method:
             evidence += reasons.system_methods(fits, found, method, faulty, sound)
-        advices[label] = Advice(found.verdict, method, tuple(evidence), asked[label].called_for)
+        offers = cures if label in trending else ()
+        if found.verdict == "invalid" and found.undated:
+            offers = (cure_for_order(fits._sample, found.undated),)
+        cov = options.cov if answers and options.cov != fits._run.options.cov else None
+        advices[label] = Advice(
+            found.verdict, method, tuple(evidence), cov, _keywords(options, method), offers
+        )
     return advices
+
+
+def _keywords(options: Options, method: str | None) -> dict[str, Any]:
+    """Those that differ from the defaults."""
+    cluster = list(options.clusters) if len(options.clusters) > 1 else options.cluster
+    wanted = {
+        "cov": options.cov,
+        "cluster": cluster,
+        "lags": options.lags,
+        "small_sample": options.small_sample,
+    }
+    if method and method not in FIVE:
+        wanted |= {"methods": [*FIVE, method], "fuller": options.fuller}
+    return {name: value for name, value in wanted.items() if value != getattr(Options, name, None)}
+
+
+def _opened(first: Evidence, found: Findings, asked: Findings) -> Evidence:
+    """With what the reader should know before the verdict: other errors gave it, or the sample is small."""
+    sentence, cov = first.sentence, found.fit._options.cov
+    if cov != asked.fit._options.cov and found.flaw in (None, "contradicted") and not found.unidentified:
+        changed = found.verdict != asked.verdict or found.verdict != "report"
+        sentence = (
+            f"Judged with {ERRORS[cov]} errors, {sentence[0].lower()}{sentence[1:]}" if changed else sentence
+        )
+    if found.verdict in ("weak", "invalid") and not found.fault:
+        sentence = f"{few_rows(found.fit._sample)} {sentence}".strip()
+    return replace(first, sentence=sentence)
 
 
 def _grounds(fits: Comparison, found: Findings, method: str | None, name: Namer) -> Iterator[Evidence]:

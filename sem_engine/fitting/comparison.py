@@ -108,7 +108,7 @@ def side_by_side(fits: Comparison, truth: Mapping[tuple[str, str], float] | None
     }
     notes = [*fits._sample.notes]
     notes += [note for fit in fits.values() for note in fit.notes if note.kind not in ("skipped", WEAK)]
-    notes += weak_notes(weak)
+    notes += weak_notes(weak, fits._sample)
     return Layout(titles, blocks, _facts(fits), list(dict.fromkeys(notes)))
 
 

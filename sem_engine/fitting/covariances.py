@@ -7,7 +7,7 @@ import numpy as np
 from sem_engine.data import Sample
 from sem_engine.errors import DataError, EstimationError, counted
 from sem_engine.estimators import Bartlett, Clusters, Cosines, Options, default_cosines, default_lags
-from sem_engine.fitting.over_time import period_ranks, require_rows, steps
+from sem_engine.fitting.over_time import clock, period_ranks, require_rows, steps
 
 
 def resolved(sample: Sample, options: Options) -> Options:
@@ -42,7 +42,7 @@ def _bartlett(sample: Sample, lags: int | None) -> Bartlett:
         raise EstimationError(
             f"{lags} lags are too many for {counted(longest, 'period')}. Try {default_lags(longest)}."
         )
-    return Bartlett(np.append(0, np.cumsum(np.minimum(apart, lags + 1))), lags)
+    return Bartlett(clock(sample, lags), lags)
 
 
 def _cosines(sample: Sample) -> Cosines:

@@ -7,20 +7,29 @@ from textwrap import indent
 import numpy as np
 import pandas as pd
 
-from sem_engine.errors import EstimationError, SemError, listed, suggestion
-from sem_engine.estimators import INDEPENDENT, METHODS, Options, Problem, design_of, fits_exactly
+from sem_engine.errors import EstimationError, listed, suggestion
+from sem_engine.estimators import INDEPENDENT, METHODS, Options, Problem, fits_exactly
 from sem_engine.fitting.api import Study
 from sem_engine.fitting.categories import dummies_of
-from sem_engine.fitting.checks import first_stage_faults
+from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.fit import Fit, require_fit
-from sem_engine.fitting.over_time import serial_correlation, serial_hypothesis, steps
+from sem_engine.fitting.judging import judged
+from sem_engine.fitting.one_equation import (
+    TOO_MANY_INSTRUMENTS,
+    attempt,
+    endogenous_regressors,
+    equation_problem,
+    error_tests,
+    own_problem,
+    place_of,
+)
+from sem_engine.fitting.over_time import steps
+from sem_engine.fitting.reasons import contradiction, p_text
 from sem_engine.formatting import printable
 from sem_engine.identification import identify
 from sem_engine.inference import (
     ERRORS,
-    PAGAN_HALL,
     Hypothesis,
-    Partialled,
     Strength,
     Test,
     diagonal,
@@ -28,12 +37,10 @@ from sem_engine.inference import (
     exogeneity,
     hausman,
     orthogonality,
-    pagan_hall,
     partialled,
     residual_rows,
     strength,
 )
-from sem_engine.inference import anderson_rubin as ar
 from sem_engine.inference import overidentification as overid
 from sem_engine.model import Term
 
@@ -97,7 +104,7 @@ def exogeneity_test(
     if doubted := _instruments_named(fit, equation, names):
         dependence = (fit._options.dependence or INDEPENDENT) if robust else None
         return _qualified(fit, orthogonality.c_statistic(problem, doubted, listed(names), dependence))
-    tested = np.flatnonzero(problem.design.endogenous)[[_which(fit, problem, name) for name in names]]
+    tested = np.flatnonzero(problem.design.endogenous)[[place_of(fit, problem, name) for name in names]]
     if robust:
         return exogeneity.difference_in_j(
             problem, tested, listed(names), fit._options.dependence or INDEPENDENT
@@ -121,62 +128,38 @@ def _instruments_named(fit: Fit, equation: str, names: list[str]) -> list[int]:
     return [j for positions in found.values() for j in positions]
 
 
-def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
-    """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
-    return ar.confidence_set(*anderson_rubin_parts(fit, equation, term), level)
-
-
-def anderson_rubin_parts(fit: Fit, equation: str, term: str) -> tuple[Partialled, int]:
-    problem = equation_problem(fit, equation)
-    return partialled(problem, 0, fit._options.dependence), _which(fit, problem, term)
-
-
-def endogenous_regressors(fit: Fit, equation: str) -> list[str]:
-    design = design_of(fit.model, (fit.model.equation(equation).label,))
-    return [fit.model.coefficients[j][1] for j in design.free[design.endogenous]]
-
-
 def equation_tests(fit: Fit, label: str) -> EquationTests:
     names = endogenous_regressors(fit, label)
     everyone = listed(names) or "every regressor"
 
     def run(hypothesis: Hypothesis, test: Callable[[Problem], Test], instead: str = "") -> Test:
-        return _qualified(fit, _attempt(hypothesis, lambda: test(equation_problem(fit, label))), instead)
+        return _qualified(fit, attempt(hypothesis, lambda: test(equation_problem(fit, label))), instead)
 
     def run_exogeneity(name: str, robust: bool) -> Test:
         hypothesis = exogeneity.hypothesis(name, everyone)
         if not names:
             return hypothesis.declined(strength.NO_ENDOGENOUS)
-        return _attempt(hypothesis, lambda: exogeneity_test(fit, label, names, robust=robust))
+        return attempt(hypothesis, lambda: exogeneity_test(fit, label, names, robust=robust))
 
     dependence = fit._options.dependence
     part = partialled(own_problem(fit, label), 0, dependence)
+    found = judged(fit._run, label)
     stages = {name: strength.first_stage_f(part, j, name) for j, name in enumerate(names)}
     return EquationTests(
         {name: test for name, (test, _) in stages.items()},
         {name: share for name, (_, share) in stages.items()},
         strength.conditional_f(part, names),
-        strength.strength_of(part, names),
+        _beside_the_advice(strength.strength_of(part, names), found),
         run(strength.CRAGG_DONALD, strength.cragg_donald),
-        run(overid.SARGAN, overid.sargan, "Hansen J"),
-        run(overid.HANSEN_J, lambda problem: overid.hansen_j(problem, dependence or INDEPENDENT)),
-        run(overid.LIML_ROOT, overid.liml_root, "Hansen J"),
+        _overruled(run(overid.SARGAN, overid.sargan, "Hansen J"), found),
+        _overruled(
+            run(overid.HANSEN_J, lambda problem: overid.hansen_j(problem, dependence or INDEPENDENT)), found
+        ),
+        _overruled(run(overid.LIML_ROOT, overid.liml_root, "Hansen J"), found),
         run_exogeneity("Durbin–Wu–Hausman", robust=False),
         run_exogeneity("Difference-in-J", robust=True),
         *error_tests(fit, label),
         durbin_watson_of(fit, label),
-    )
-
-
-def error_tests(fit: Fit, label: str) -> tuple[Test, Test]:
-    """Of serial correlation and of heteroskedasticity."""
-    sample, dependence = fit._sample, fit._options.dependence
-    return (
-        _attempt(
-            serial_hypothesis(sample),
-            lambda: serial_correlation(sample, equation_problem(fit, label), dependence),
-        ),
-        _attempt(PAGAN_HALL, lambda: pagan_hall(equation_problem(fit, label))),
     )
 
 
@@ -187,7 +170,7 @@ def system_tests(fit: Fit) -> dict[str, Test]:
 
     def solved(method: str) -> Fit:
         if len(fit.instruments) >= study.problem(fit.model.labels).freedom:
-            raise EstimationError(_TOO_MANY_INSTRUMENTS)
+            raise EstimationError(TOO_MANY_INSTRUMENTS)
         follows = method == "system_gmm" and fit._options.dependence
         result = study.fit(METHODS[method], fit._options if follows else Options(search=True))
         if not result.converged:
@@ -197,18 +180,16 @@ def system_tests(fit: Fit) -> dict[str, Test]:
     def several(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:
         if len(fit.model.equations) < 2:
             return hypothesis.declined("It compares equations, and the model has only one to estimate.")
-        return _attempt(hypothesis, test)
+        return attempt(hypothesis, test)
 
     tests = {
-        "hansen_sargan": _attempt(
+        "hansen_sargan": attempt(
             overid.HANSEN_SARGAN, lambda: overid.hansen_sargan(solved("3sls")._parts[0])
         ),
-        "likelihood_ratio": _attempt(
+        "likelihood_ratio": attempt(
             overid.LIKELIHOOD_RATIO, lambda: overid.likelihood_ratio(*solved("fiml")._parts)
         ),
-        "hansen_j": _attempt(
-            overid.SYSTEM_J, lambda: overid.system_j(*solved("system_gmm")._parts, sandwich)
-        ),
+        "hansen_j": attempt(overid.SYSTEM_J, lambda: overid.system_j(*solved("system_gmm")._parts, sandwich)),
         "hausman": several(hausman.HAUSMAN, lambda: hausman.hausman(solved("3sls")._parts[0])),
         "breusch_pagan": several(diagonal.BREUSCH_PAGAN, lambda: _breusch_pagan(fit, study)),
         "diagonal_ratio": several(diagonal.DIAGONAL_RATIO, lambda: _diagonal_ratio(study)),
@@ -221,15 +202,23 @@ def residual_correlations(fit: Fit) -> pd.DataFrame:
     return fit.sigma / np.outer(size, size)
 
 
-_TOO_MANY_INSTRUMENTS = "It needs more rows than the system has predetermined variables."
+def _overruled(test: Test, found: Findings) -> Test:
+    """Tests of overidentification can differ. One that the advice does not follow says which it does."""
+    deciding = found.agreement
+    if deciding is None or not test.applies or test.rejects == found.contradicted:
+        return test
+    opening = "Rejected at 5%" if test.rejects else "Not rejected at 5%"
+    if found.contradicted and not deciding.rejects:
+        return replace(test, sentence=f"{opening}, but {contradiction(found)}: go by that.")
+    better = f"{deciding.name} with {ERRORS[deciding.cov]} errors suits these data better"
+    result = "rejects" if deciding.rejects else "does not reject"
+    return replace(test, sentence=f"{opening}, but {better} and {result} ({p_text(deciding)}): go by that.")
 
 
-def _attempt(hypothesis: Hypothesis, test: Callable[[], Test]) -> Test:
-    try:
-        with np.errstate(all="ignore"):
-            return test()
-    except SemError as error:
-        return hypothesis.declined(str(error))
+def _beside_the_advice(own: Strength | None, found: Findings) -> Strength | None:
+    if own is None or found.strength is None or own.weak == found.strength.weak:
+        return own
+    return replace(own, overruled_by=found.strength)
 
 
 def _qualified(fit: Fit, test: Test, instead: str = "") -> Test:
@@ -239,36 +228,6 @@ def _qualified(fit: Fit, test: Test, instead: str = "") -> Test:
     advice = f": go by {instead}" if instead else ""
     caveat = f"It assumes classical errors, not {ERRORS[fit._options.cov]} ones{advice}."
     return replace(test, sentence=f"{test.sentence} {caveat}")
-
-
-def own_problem(fit: Fit, label: str) -> Problem:
-    """One equation with its own restrictions only."""
-    return Problem(design_of(fit.model, (fit.model.equation(label).label,)), fit._sample.moments)
-
-
-def equation_problem(fit: Fit, label: str) -> Problem:
-    """The same, but raises if the instrument tests cannot use it."""
-    require_fit(fit)
-    problem = own_problem(fit, label)
-    verdict = identify(fit.model)[label]
-    if not verdict.identified or verdict.relies_on != "own":
-        raise EstimationError("The equation is not identified by its own exclusions and restrictions.")
-    if fault := first_stage_faults(fit.model, problem):
-        raise EstimationError(fault[label])
-    if len(fit.instruments) >= problem.freedom:
-        raise EstimationError(_TOO_MANY_INSTRUMENTS)
-    if fits_exactly(problem).any():
-        raise EstimationError("The equation fits exactly, so it has no error to test.")
-    return problem
-
-
-def _which(fit: Fit, problem: Problem, term: str) -> int:
-    label = problem.design.labels[0]
-    names = endogenous_regressors(fit, label)
-    if term not in names:
-        hint = suggestion(str(term), names) if names else "It has none."
-        raise EstimationError(f"{term} is not an endogenous regressor of {label}. {hint}")
-    return names.index(term)
 
 
 def durbin_watson_of(fit: Fit, label: str) -> float | None:

@@ -7,30 +7,52 @@ from typing import Literal
 
 import numpy as np
 
+from sem_engine.arrays import Array
+from sem_engine.data import build_sample, unordered_time_column
 from sem_engine.errors import SemError
-from sem_engine.estimators import METHODS, fits_exactly
+from sem_engine.estimators import Clusters, Options, fits_exactly
 from sem_engine.fitting.covariances import resolved
-from sem_engine.fitting.diagnostics import (
+from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.one_equation import (
     anderson_rubin,
+    attempt,
     endogenous_regressors,
     equation_problem,
     error_tests,
     own_problem,
 )
-from sem_engine.fitting.fit import Fit, Run
-from sem_engine.fitting.notes import FEW_CLUSTERS
-from sem_engine.fitting.over_time import is_timed, lagged_endogenous
+from sem_engine.fitting.over_time import clock, correlation_at, is_timed, lagged_endogenous, period_ranks
 from sem_engine.identification import contradictions, identify, is_instrumented
-from sem_engine.inference import ConfidenceSet, Strength, Test, overidentification, partialled, strength_of
-from sem_engine.model import Term
+from sem_engine.inference import (
+    GODFREY,
+    REACH,
+    SIGNIFICANCE,
+    ConfidenceSet,
+    Strength,
+    Test,
+    effective_clusters,
+    influence_rows,
+    overidentification,
+    partialled,
+    roots,
+    strength_of,
+)
+from sem_engine.model import CONSTANT, Term, edited
 
 Verdict = Literal["report", "weak", "invalid", "unidentified"]
+Flaw = Literal["fault", "short_panel", "undated", "spurious", "contradicted", "spoilt_lags"]
 
-_SINGLE = ("2sls", "ils", "liml", "fuller", "gmm")
-_SYSTEM = ("3sls", "fiml", "i3sls", "system_gmm", "md")
 _SHORT_PANEL = 20  # periods; the bias from a lagged left side under unit effects is of order 1 / periods
 _SETS = 3  # Anderson–Rubin sets in one piece of advice
-_UNTIMED = 0.001  # the p-value that it takes to suspect time in rows that were not said to be in order
+_LAGS_TESTED = 4
+_UNTIMED = 0.001  # the p-value that it takes to suspect time in rows with no other sign of it
+# Cosine errors hold their size until the scores' root passes _TOO_PERSISTENT − _SHORT_SERIES / periods, and beyond that
+# with _ENOUGH_SWINGS of periods × (1 − root). benchmarks/promise.py measures both.
+_TOO_PERSISTENT = 0.72
+_SHORT_SERIES = 5
+_NOTICEABLE = 0.2  # a root of the scores that makes variances half as large again
+_FEWEST_CLUSTERS = 5  # effective ones
+_ENOUGH_SWINGS = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,32 +66,22 @@ class Findings:
     def verdict(self) -> Verdict:
         if self.unidentified:
             return "unidentified"
-        if self.fault or self.short_panel:
-            return "invalid"
-        if self.weak:  # the other tests then reject too often, but an empty set is still evidence
-            return "weak" if all(found.intervals for found in self.sets.values()) else "invalid"
-        return "invalid" if self.disagree or self.spoilt_lags else "report"
-
-    @property
-    def flaw(self) -> str:
-        """Why the verdict is "invalid", in a few words."""
-        if self.fault:
-            return "the data leave no error or no first stage to work with"
-        if self.short_panel:
-            return "unit effects bias the lags in so short a panel"
-        if self.weak or self.disagree:
-            return "the instruments contradict one another"
-        return "serially correlated errors spoil the lagged variables"
-
-    @property
-    def decisive(self) -> "Findings":
-        """Where the data call for other errors, those decide the verdict and the Anderson–Rubin set."""
-        other = self._as_called_for
-        return self if other is None or other.verdict == self.verdict != "weak" else other
+        return "invalid" if self.flaw else "weak" if self.weak else "report"
 
     @cached_property
-    def _as_called_for(self) -> "Findings | None":
-        return self.under(self.called_for) if self.called_for else None
+    def flaw(self) -> Flaw | None:
+        """The first reason to call an identified equation invalid."""
+        if self.fault:
+            return "fault"
+        if self.short_panel:
+            return "short_panel"
+        if self.undated:
+            return "undated"
+        if self.spurious:
+            return "spurious"
+        if self.weak:  # the other tests then reject too often, but an empty set is still evidence
+            return "contradicted" if self.empty_set else None
+        return "contradicted" if self.disagree else "spoilt_lags" if self.spoilt_lags else None
 
     @cached_property
     def endogenous(self) -> list[str]:
@@ -119,7 +131,20 @@ class Findings:
 
     @property
     def weak(self) -> bool:
-        return self.strength is not None and self.strength.weak
+        return self.strength is not None and (self.strength.weak or self.lopsided is not None)
+
+    @cached_property
+    def lopsided(self) -> float | None:
+        """How many clusters the instruments' variation amounts to, if too few for a standard error but not for a set."""
+        clusters = self.fit._options.dependence
+        if not isinstance(clusters, Clusters) or self.rows is None or not self.endogenous:
+            return None
+        slopes = [term.text for term in self.fit.model.equation(self.label).regressors]
+        count = min(
+            effective_clusters(self.rows[1][:, slopes.index(name)], clusters.codes)
+            for name in self.endogenous
+        )
+        return count if count < _FEWEST_CLUSTERS and self.sets else None
 
     @cached_property
     def sets(self) -> dict[str, ConfidenceSet]:
@@ -145,28 +170,116 @@ class Findings:
     def disagree(self) -> bool:
         return self.agreement is not None and self.agreement.rejects
 
+    @property
+    def empty_set(self) -> bool:
+        return self.weak and not all(found.intervals for found in self.sets.values())
+
+    @property
+    def contradicted(self) -> bool:
+        return self.disagree or self.empty_set
+
     @cached_property
     def errors(self) -> tuple[Test, Test]:
         """Serial correlation and heteroskedasticity."""
         return error_tests(self.fit, self.label)
 
-    @property
-    def persistent(self) -> bool:
-        serial = self.errors[0]
-        said_to_be_timed = is_timed(self.fit._sample) or self.fit._options.cov == "hac"
-        return serial.rejects and (said_to_be_timed or (serial.p_value or 0) < _UNTIMED)
+    @cached_property
+    def rows(self) -> tuple[Array, Array] | None:
+        """The 2SLS residuals, and the column through which they move each slope."""
+        with suppress(SemError):
+            errors, columns = influence_rows(equation_problem(self.fit, self.label))
+            terms = self.fit.model.equation(self.label).terms
+            return errors, columns[:, [term != CONSTANT for term in terms]]
+        return None
 
     @cached_property
+    def memory(self) -> tuple[float, float]:
+        """The root of the residuals, and the largest among the regressors as the instruments predict them."""
+        if self.rows is None:
+            return 0.0, 0.0
+        found = roots(np.column_stack(self.rows), clock(self.fit._sample, REACH))
+        return float(found[0]), float(found[1:].max(initial=0))
+
+    @cached_property
+    def persistent(self) -> bool:
+        serial = self.errors[0]
+        if not serial.rejects:
+            return False
+        if is_timed(self.fit._sample) or self.fit._options.cov in ("hac", "ewc"):
+            return True
+        return (serial.p_value or 0) < _UNTIMED or self.memory[1] > 4 / np.sqrt(self.fit.nobs)
+
+    @property
+    def score_root(self) -> float:
+        return max(self.memory[0], 0) * self.memory[1]
+
+    @cached_property
+    def lingering(self) -> bool:
+        """Whether the errors need to allow for time. Beside a persistent instrument, what a test can miss matters."""
+        timed = self.errors[0].applies and is_timed(self.fit._sample)
+        return self.persistent or (timed and self.score_root > _NOTICEABLE)
+
+    @cached_property
+    def spurious(self) -> bool:
+        """Whether errors and instruments both wander too slowly for any standard error. Clusters allow for it."""
+        sample = self.fit._sample
+        if self.fit._options.cov == "cluster" or not self.lingering:
+            return False
+        root, periods = self.score_root, period_ranks(sample).max() + 1
+        return bool(
+            root > _TOO_PERSISTENT - _SHORT_SERIES / max(periods, 20)
+            and periods * (1 - root) < _ENOUGH_SWINGS
+        )
+
+    @cached_property
+    def undated(self) -> str | None:
+        """A time column that the model does not name, in whose order alone the errors are correlated."""
+        sample = self.fit._sample
+        model = sample.written or sample.model
+        if sample.columns is None or model.time or model.panel or self.persistent:
+            return None
+        if time := unordered_time_column(sample.columns.frame):
+            with suppress(SemError):
+                dated = build_sample(edited(model, time=time), sample.columns.frame)
+                test = error_tests(Fit(dated, self.fit._method, Options(), {}, None), self.label)[0]
+                return time if test.rejects and (test.p_value or 0) < SIGNIFICANCE / 5 else None
+        return None
+
+    @cached_property
+    def spoiler(self) -> tuple[int, Test] | None:
+        """The lag at which correlated errors spoil the lagged endogenous instruments, and its test.
+
+        Differencing correlates successive errors, which leaves a second lag as good an instrument as it was.
+        """
+        lags = sorted({*lagged_endogenous(self.fit.model, self.label).values()})[:_LAGS_TESTED]
+        for lag in lags:
+            if lag == 1 and self.persistent:
+                return lag, self.errors[0]
+            test = self._correlation_at(lag) if lag > 1 else None
+            if (
+                test
+                and test.rejects
+                and (test.p_value or 0) * (1 if lag == lags[0] else len(lags)) < SIGNIFICANCE
+            ):
+                return lag, test
+        return None
+
+    def _correlation_at(self, lag: int) -> Test:
+        return attempt(
+            GODFREY, lambda: correlation_at(self.fit._sample, equation_problem(self.fit, self.label), lag)
+        )
+
+    @property
     def spoilt_lags(self) -> list[Term]:
-        lagged = lagged_endogenous(self.fit.model, self.label)
-        return lagged if lagged and self.persistent else []
+        reach = self.spoiler[0] if self.spoiler else 0
+        return [term for term, lag in lagged_endogenous(self.fit.model, self.label).items() if lag <= reach]
 
     @cached_property
     def short_panel(self) -> list[Term]:
         """The lagged endogenous variables, if absorbing unit effects ties them to the error."""
         model = self.fit.model
         short = self.units and model.panel in model.effects and self.fit.nobs < _SHORT_PANEL * self.units
-        return lagged_endogenous(model, self.label) if short else []
+        return [*lagged_endogenous(model, self.label)] if short else []
 
     @cached_property
     def units(self) -> int:
@@ -176,52 +289,13 @@ class Findings:
         return count if count < self.fit.nobs else 0
 
     @cached_property
-    def called_for(self) -> str | None:
-        """A covariance that suits the data better than the fit's."""
-        cov = self.fit._options.cov
-        if cov == "cluster" or self.unidentified or self.fault:
-            return None
-        if self.units > 1 and self.units >= min(FEW_CLUSTERS, self.fit.nobs / self.units):
-            return "cluster"
-        if self.spoilt_lags:  # no standard error mends that
-            return None
-        if cov != "hac" and self.persistent:
-            return "hac"
-        return "robust" if cov == "classical" and (self.errors[1].rejects or self.flattered) else None
-
-    @cached_property
     def flattered(self) -> Strength | None:
         """The robust measure of strength, if it is weak and the classical one more than doubles it."""
         if self.strength is None or self.strength.weak or self.fit._sample.moments.rows is None:
             return None
-        robust = self.under("robust").strength
+        robust = self.under(Options("robust")).strength
         return robust if robust and robust.weak and 2 * robust.statistic < self.strength.statistic else None
 
-    def under(self, cov: str) -> "Findings":
-        fit = self.fit
-        options = resolved(fit._sample, replace(fit._options, cov=cov, cluster=None, lags=None))
-        return replace(self, fit=Fit(fit._sample, fit._method, options, {}, None))
-
-
-def findings_of(run: Run, label: str) -> Findings:
-    if label not in run.findings:
-        run.findings[label] = Findings(Fit(run.sample, METHODS["2sls"], run.options, {}, None), label)
-    found: Findings = run.findings[label]
-    return found
-
-
-def advised_method(run: Run, found: Findings) -> str:
-    """The first consistent method among those run, or else the one to run. No test's silence leads to OLS."""
-    model = run.sample.model
-    if identify(model)[found.label].relies_on == "covariances":
-        return "fiml"
-    sound = all(findings_of(run, label).decisive.verdict == "report" for label in model.labels)
-    candidates = _SINGLE + _SYSTEM * sound
-    regressors = (term for equation in model.equations for term in equation.terms)
-    if not any(map(model.structure.is_endogenous, regressors)):
-        joint = ("sur", "isur", *_SYSTEM) * sound
-        # Under restrictions across equations, OLS depends on the units of the left sides.
-        candidates = (*joint, "ols", *_SINGLE) if model.constraints.links else ("ols", *_SINGLE, *joint)
-    elif not (found.instrumented or model.constraints.links):
-        candidates = ("ols", *candidates)
-    return next((key for key in candidates if found.label in run.estimated.get(key, ())), candidates[0])
+    def under(self, options: Options) -> "Findings":
+        sample = self.fit._sample
+        return replace(self, fit=Fit(sample, self.fit._method, resolved(sample, options), {}, None))

@@ -1,9 +1,8 @@
 """`Fit`: the labelled results of one method."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,20 +21,21 @@ from sem_engine.model import Model, Term
 from sem_engine.notes import Note
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Run:
     """What the fits made in one call share, so that they are judged once and alike."""
 
     sample: Sample
     options: Options  # with the covariance that was asked for
     estimated: dict[str, tuple[str, ...]]  # the equations for which each method has usable estimates
-    findings: dict[str, Any] = field(default_factory=dict)  # by equation, as they are asked for
+    judgement: object = None  # which `judging.py` keeps here
 
     @classmethod
     def of(cls, sample: Sample, fits: Collection["Fit"]) -> "Run":
         """GMM is never classical, and only FIML has some covariances, so the others say what was asked."""
         usual = sorted(fits, key=lambda fit: not {"classical", "robust"} <= {*fit._method.covariances})
-        options = usual[0]._options if usual and usual[0]._options.dependence else Options()
+        options = usual[0]._options if usual else Options()
+        options = options if options.dependence else replace(options, cov="classical")
         return cls(sample, options, {fit.method: fit.equations * fit.converged for fit in fits})
 
 
@@ -163,7 +163,7 @@ class Fit:
         return [
             *notes.method_notes(self.model, self._method, *self._solved, self.skipped),
             *notes.covariance_notes(self.model, self._options, self._solved[0]),
-            *notes.weak_notes(self._weak),
+            *notes.weak_notes(self._weak, self._sample),
         ]
 
     @cached_property

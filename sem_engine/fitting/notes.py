@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sem_engine.arrays import Array, outer
+from sem_engine.data import Sample
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import Bartlett, Clusters, Cosines, Dependence, Method, Options, Problem, Solution
 from sem_engine.fitting import suspicions
@@ -17,6 +18,7 @@ from sem_engine.notes import Note, warning
 _CLOSE_PEAK = 3  # in log-likelihood
 WEAK = "weak_instruments"  # the kind of note
 FEW_CLUSTERS = 30
+_FEW_ROWS = 30
 _COVARIANCES = {
     "classical": "Classical standard errors",
     "robust": "Heteroskedasticity-robust (sandwich) standard errors",
@@ -48,6 +50,15 @@ def convention(options: Options, absorbed: int) -> str:
     if absorbed and (options.small_sample or dependence is None):
         divisor += f" less the {counted(absorbed, 'absorbed effect')}"
     return f"{kind}; variances divide by {divisor}, and {distribution}."
+
+
+def few_rows(sample: Sample) -> str:
+    """What to say before any other warning, if the sample is small."""
+    if sample.moments.nobs >= _FEW_ROWS:
+        return ""
+    periods = sample.columns.periods if sample.columns is not None and sample.units is None else None
+    unit = periods.unit if periods and periods.unit.isalpha() else "row"
+    return f"{counted(sample.moments.nobs, unit)} are few to learn from."
 
 
 def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterator[Note]:
@@ -186,18 +197,17 @@ def weak_instruments(model: Model, problem: Problem, dependence: Dependence | No
     return found
 
 
-def weak_notes(weak: dict[str, Weakness]) -> Iterator[Note]:
+def weak_notes(weak: dict[str, Weakness], sample: Sample) -> Iterator[Note]:
     figures = [
         f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.figure}, "
         f"below {strength.critical:.4g})"
         for label, (strength, joint) in weak.items()
     ]
     if figures:
-        yield (
-            warning(
-                WEAK,
-                f"weak instruments in {listed(figures)}. Estimates can then be biased and intervals too short; "
-                "Anderson–Rubin sets stay valid.",
-                weak,
-            )
+        opening = f"{few} There are weak" if (few := few_rows(sample)) else "weak"
+        yield warning(
+            WEAK,
+            f"{opening} instruments in {listed(figures)}. Estimates can then be biased and intervals too short; "
+            "Anderson–Rubin sets allow for that.",
+            weak,
         )

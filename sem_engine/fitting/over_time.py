@@ -7,9 +7,29 @@ import numpy as np
 from sem_engine.arrays import Array, Indices
 from sem_engine.data import Sample, guess_time_column, unordered_time_column
 from sem_engine.errors import EstimationError, listed
-from sem_engine.estimators import INDEPENDENT, Bartlett, Clusters, Cosines, Dependence, Problem, k_class_theta
-from sem_engine.inference import GODFREY, WOOLDRIDGE, Hypothesis, Test, godfrey, residual_rows, wooldridge
+from sem_engine.estimators import (
+    INDEPENDENT,
+    Bartlett,
+    Clusters,
+    Cosines,
+    Dependence,
+    Problem,
+    default_lags,
+    k_class_theta,
+)
+from sem_engine.inference import (
+    GODFREY,
+    WOOLDRIDGE,
+    Hypothesis,
+    Test,
+    godfrey,
+    residual_rows,
+    rows_before,
+    wooldridge,
+)
 from sem_engine.model import Model, Term, columns_in, current_columns, shifted
+
+ENOUGH_UNITS = 10  # to cluster by, however long the panel
 
 
 def require_rows(sample: Sample) -> None:
@@ -23,6 +43,11 @@ def steps(sample: Sample) -> Array:
         return np.ones(sample.moments.nobs - 1)
     apart = np.diff(sample.positions if sample.periods is None else sample.periods).astype(float)
     return apart if sample.units is None else np.where(np.diff(sample.units), np.inf, apart)
+
+
+def clock(sample: Sample, reach: int) -> Array:
+    """Rises by the periods between rows, and by more than `reach` from one unit to the next."""
+    return np.append(0, np.cumsum(np.minimum(steps(sample), reach + 1)))
 
 
 def period_ranks(sample: Sample) -> Indices:
@@ -62,26 +87,45 @@ def serial_correlation(sample: Sample, problem: Problem, dependence: Dependence 
         test = wooldridge(residuals, within, dependence.codes if isinstance(dependence, Clusters) else runs)
     else:  # under this test's null, HAC errors are robust ones
         test = godfrey(
-            problem, adjacent, INDEPENDENT if isinstance(dependence, Bartlett | Cosines) else dependence
+            problem,
+            rows_before(clock(sample, 1), 1),
+            INDEPENDENT if isinstance(dependence, Bartlett | Cosines) else dependence,
         )
     sentence = test.sentence
-    if test.rejects and (lagged := lagged_endogenous(sample.model, problem.design.labels[0])):
+    lagged = [
+        term for term, lag in lagged_endogenous(sample.model, problem.design.labels[0]).items() if lag == 1
+    ]
+    if test.rejects and lagged:
         sentence += f" Lagged endogenous variables ({listed(lagged, most=4)}) are then not valid instruments."
     if test.applies and not is_timed(sample):
         sentence += " The model has no time column, so this takes the order of the rows for time."
     return replace(test, sentence=sentence)
 
 
-def lagged_endogenous(model: Model, label: str) -> list[Term]:
-    """The instruments on which an equation's estimates rest that hold an earlier value of something endogenous."""
+def correlation_at(sample: Sample, problem: Problem, lag: int) -> Test:
+    """Between errors `lag` periods apart, whatever it is between closer ones, as in Arellano and Bond's test."""
+    require_rows(sample)
+    earlier = rows_before(clock(sample, lag), lag)
+    if (steps(sample) == 0).any() or (earlier < 0).all():
+        raise EstimationError(f"It needs rows {lag} periods apart, one to a period within each unit.")
+    units, reach = sample.units, max(default_lags(len(earlier)), 2 * lag)
+    if units is not None and units.max() + 1 >= ENOUGH_UNITS:
+        return godfrey(problem, earlier, Clusters(units, int(units.max()) + 1, sample.effects))
+    return godfrey(problem, earlier, Bartlett(clock(sample, reach), reach))
+
+
+def lagged_endogenous(model: Model, label: str) -> dict[Term, int]:
+    """The instruments of an equation that hold an earlier value of something endogenous, with the shortest lag."""
     structure, terms = model.structure, model.equation(label).terms
     explained = {name for term in structure.endogenous for name in current_columns(term.expr)}
     explained -= {name for term in structure.exogenous for name in current_columns(term.expr)}
-    return [
-        term
+    lags = {
+        term: [
+            column.lag for column in columns_in(shifted(term.expr)) if column.lag and column.name in explained
+        ]
         for term in (structure.exogenous if any(map(structure.is_endogenous, terms)) else terms)
-        if any(column.lag and column.name in explained for column in columns_in(shifted(term.expr)))
-    ]
+    }
+    return {term: min(found) for term, found in lags.items() if found}
 
 
 def unweighted(sample: Sample, values: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import inf
 
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS, Clusters
@@ -10,9 +11,10 @@ from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.notes import FEW_CLUSTERS
 from sem_engine.fitting.over_time import is_timed
+from sem_engine.fitting.suitable_errors import Switch
 from sem_engine.formatting import number, p_value
 from sem_engine.identification import question
-from sem_engine.inference import SIGNIFICANCE, Test
+from sem_engine.inference import ERRORS, SIGNIFICANCE, Test
 from sem_engine.model import market_of
 
 Namer = Callable[[str], str]  # what to call a term in a sentence
@@ -23,7 +25,7 @@ _GAIN = 0.9  # a system method is worth a mention when it shrinks a standard err
 @dataclass(frozen=True)
 class Evidence:
     """`kind` is "identification", "estimates", "strength", "anderson_rubin", "overidentification",
-    "serial_correlation", "heteroskedasticity", "clusters" or "sign"."""
+    "serial_correlation", "heteroskedasticity", "clusters", "few_rows", "spurious", "cure" or "sign"."""
 
     kind: str
     sentence: str
@@ -55,7 +57,7 @@ def report(fits: Comparison, found: Findings, method: str, name: Namer) -> Itera
     if found.strength:
         yield Evidence(
             "strength",
-            f"{opening}: {biased}, and the instruments are strong enough ({found.strength.figure}).",
+            f"{opening}: {biased}, and the instruments are strong enough ({found.strength.comparison}).",
         )
     else:
         yield Evidence("estimates", f"{opening}: {biased}.")
@@ -82,13 +84,17 @@ def unidentified(found: Findings) -> Iterator[Evidence]:
 
 def weak(found: Findings, name: Namer) -> Iterator[Evidence]:
     assert found.strength is not None
-    yield Evidence(
-        "strength",
-        f"Do not rely on any one estimate: the instruments are weak ({found.strength.comparison}).",
+    if found.strength.weak:
+        why = f"the instruments are weak ({found.strength.comparison})"
+    else:
+        why = f"the instruments' variation comes from about {found.lopsided:.0f} clusters, too few for a standard error"
+    yield Evidence("strength", f"Do not rely on any one estimate: {why}.")
+    sets = listed(
+        f"{name(term)} {'at ' * (inside.intervals == ((-inf, inf),))}{inside.words}"
+        for term, inside in found.sets.items()
     )
-    sets = listed(f"{name(term)} in {inside.text}" for term, inside in found.sets.items())
     if not found.sets:
-        ending = "; it needs more clusters than these data have"
+        ending = "; it needs more clusters or periods than these data have"
     elif all(inside.bounded for inside in found.sets.values()):
         ending = f", which holds with weak instruments and puts the coefficient of {sets}"
     else:
@@ -111,20 +117,37 @@ def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
     if found.fault:
         yield Evidence("strength", f"{opening}. {found.fault}")
         return
+    if found.flaw == "undated":
+        yield Evidence(
+            "serial_correlation",
+            f"{opening}: in the order of {found.undated} the errors are serially correlated, and the rows are in "
+            f"another order. Make {found.undated} the time column.",
+        )
+        return
+    if found.flaw == "spurious":
+        series = "instruments" if found.instrumented else "regressors"
+        yield Evidence(
+            "spurious",
+            f"This fit may be spurious: the residuals and the {series} both trend or wander (autocorrelations of about "
+            f"{found.memory[0]:.2f} and {found.memory[1]:.2f}), and such series look related even when they are not.",
+        )
+        yield Evidence(
+            "cure",
+            "No standard error mends that, and a large F or R² is no comfort. Work with changes or growth rates, "
+            "or make the equation dynamic.",
+        )
+        return
     if found.short_panel:
         yield Evidence(
             "identification",
             f"{opening}: in a panel this short, absorbing the unit effects ties {listed(found.short_panel, most=3)} "
             "to the error (Nickell's bias). Take differences, and instrument with longer lags.",
         )
-    elif found.weak or found.disagree:
-        by_test = found.agreement is not None and found.disagree
-        figure = (
-            _figure(found.agreement) if found.agreement and by_test else "the Anderson–Rubin set is empty"
-        )
+    elif found.flaw == "contradicted":
         yield Evidence(
-            "overidentification" if by_test else "anderson_rubin",
-            f"{opening}: the instruments contradict one another ({figure}), so the overidentifying restrictions fail.",
+            "overidentification" if found.disagree else "anderson_rubin",
+            f"{opening}: the instruments contradict one another ({contradiction(found)}), so the overidentifying "
+            "restrictions fail.",
         )
         if found.spoilt_lags:
             yield Evidence("serial_correlation", f"One likely cause is that {_spoilt(found)}.")
@@ -165,33 +188,46 @@ def wrong_sign(fits: Comparison, found: Findings, method: str | None) -> Iterato
         )
 
 
-def errors(found: Findings) -> Iterator[Evidence]:
-    model, dependence = found.fit.model, found.fit._options.dependence
-    if found.called_for == "cluster":
-        yield Evidence(
-            "clusters",
-            f"Use errors clustered by {model.panel}, because the rows of one unit are seldom independent.",
+def errors(found: Findings, asked: Findings, switch: Switch | None) -> Iterator[Evidence]:
+    """`found` is under the errors that the data call for, and `asked` under those in use."""
+    options = found.fit._options
+    if switch and options.cov == asked.fit._options.cov:
+        few = "clusters" if options.cov == "cluster" else "rows"
+        yield Evidence(switch.cause, f"Use the small-sample correction, because the {few} are few.")
+    elif switch:
+        kind = f"{ERRORS[options.cov]} standard errors"
+        kind = f"errors clustered by {listed(options.clusters)}" if options.clusters else kind
+        corrected = " with the small-sample correction" * (
+            options.small_sample > asked.fit._options.small_sample
         )
-    elif found.called_for == "hac":
-        advice = "Use" if is_timed(found.fit._sample) else "If the rows are in time order, use"
-        yield Evidence(
-            "serial_correlation",
-            f"{advice} HAC standard errors, because the errors are serially correlated ({_p(found.errors[0])}).",
-        )
-    elif found.called_for == "robust" and not found.errors[1].rejects:
-        yield Evidence(
-            "strength",
-            "Use robust standard errors, because classical ones overstate the instruments' strength.",
-        )
-    elif found.called_for == "robust":
-        yield Evidence(
-            "heteroskedasticity",
-            f"Use robust standard errors, because the errors' spread varies ({_p(found.errors[1])}).",
-        )
-    elif isinstance(dependence, Clusters) and dependence.count < FEW_CLUSTERS:
-        yield Evidence(
-            "clusters", f"With only {dependence.count} clusters, the standard errors are probably too small."
-        )
+        untimed = switch.cause == "serial_correlation" and not is_timed(found.fit._sample)
+        opening = "If the rows are in time order, use" if untimed else "Use"
+        yield Evidence(switch.cause, f"{opening} {kind}{corrected}, {_why_switch(asked, switch)}.")
+    if isinstance(options.dependence, Clusters) and (count := options.dependence.count) < FEW_CLUSTERS:
+        yield Evidence("clusters", f"With only {count} clusters, intervals may still be a little too short.")
+
+
+def _why_switch(asked: Findings, switch: Switch) -> str:
+    if switch.cause == "clusters":
+        shared = "one unit, or of one period," if len(switch.options.clusters) > 1 else "one unit"
+        return f"because the rows of {shared} are seldom independent"
+    if asked.label not in switch.witnesses:
+        return f"which {listed(switch.witnesses, most=3)} {'needs' if len(switch.witnesses) == 1 else 'need'}"
+    if switch.cause == "serial_correlation" and not asked.persistent:
+        return "because with series this persistent, even serial correlation that a test can miss matters"
+    if switch.cause == "serial_correlation":
+        short = ", and Newey–West errors are then too small" * (asked.fit._options.cov == "hac")
+        return f"because the errors are serially correlated ({p_text(asked.errors[0])}){short}"
+    if switch.cause == "heteroskedasticity":
+        return f"because the errors' spread varies ({p_text(asked.errors[1])})"
+    return "because classical ones overstate the instruments' strength"
+
+
+def contradiction(found: Findings) -> str:
+    """The evidence that the instruments contradict one another."""
+    return (
+        _figure(found.agreement) if found.agreement and found.disagree else "the Anderson–Rubin set is empty"
+    )
 
 
 def system_methods(
@@ -244,10 +280,12 @@ def _excluded(found: Findings, name: Namer) -> str:
 
 
 def _spoilt(found: Findings) -> str:
-    lags = found.spoilt_lags
+    assert found.spoiler is not None
+    lag, test = found.spoiler
     return (
-        f"the errors are serially correlated ({_p(found.errors[0])}), so lagged endogenous variables "
-        f"({listed(lags, most=3)}) are not valid instruments{'' if found.endogenous else ' or regressors'}"
+        f"the errors are serially correlated{f' at lag {lag}' * (lag > 1)} ({p_text(test)}), so lagged endogenous "
+        f"variables ({listed(found.spoilt_lags, most=3)}) are not valid instruments"
+        f"{'' if found.endogenous else ' or regressors'}"
     )
 
 
@@ -256,9 +294,9 @@ def _are(names: list[str]) -> str:
 
 
 def _figure(test: Test) -> str:
-    return f"{test.name}, {_p(test)}"
+    return f"{test.name}, {p_text(test)}"
 
 
-def _p(test: Test) -> str:
+def p_text(test: Test) -> str:
     text = p_value(test.p_value or 0.0)
     return f"p {text}" if text.startswith("<") else f"p = {text}"

@@ -5,13 +5,22 @@ from dataclasses import dataclass
 
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
-from sem_engine.fitting.findings import Findings, Verdict, advised_method, findings_of
+from sem_engine.fitting.findings import Findings, Flaw, Verdict
 from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.judging import advised_method, judged, judgement
+from sem_engine.fitting.notes import few_rows
 from sem_engine.identification import identify
 from sem_engine.inference import ERRORS, ConfidenceSet
 from sem_engine.notes import Note, warning
 
 _WORST_FIRST: tuple[Verdict, ...] = ("unidentified", "invalid", "weak", "report")
+_FLAWS: dict[Flaw | None, str] = {
+    "fault": "the data leave no error or no first stage to work with",
+    "short_panel": "unit effects bias the lags in so short a panel",
+    "undated": "the rows are out of time order",
+    "contradicted": "the instruments contradict one another",
+    "spoilt_lags": "serially correlated errors spoil the lagged variables",
+}
 
 
 @dataclass(frozen=True)
@@ -50,11 +59,11 @@ def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
         fit.model.labels if equations is None else [equations] if isinstance(equations, str) else equations
     )
     labels = tuple(dict.fromkeys(fit.model.equation(label).label for label in asked))
-    found = {label: findings_of(fit._run, label).decisive for label in labels}
-    judged = {label: _judged(fit, each) for label, each in found.items()}
-    verdicts = {label: verdict for label, (verdict, _) in judged.items()}
+    found = {label: judged(fit._run, label) for label in labels}
+    outcomes = {label: _as_estimated(fit, each) for label, each in found.items()}
+    verdicts = {label: verdict for label, (verdict, _) in outcomes.items()}
     worst = min(verdicts.values(), key=_WORST_FIRST.index, default=_WORST_FIRST[-1])
-    causes = {label: cause for label, (verdict, cause) in judged.items() if verdict == worst and cause}
+    causes = {label: cause for label, (verdict, cause) in outcomes.items() if verdict == worst and cause}
     return Trust(
         worst,
         verdicts,
@@ -70,7 +79,7 @@ def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
     )
 
 
-def _judged(fit: Fit, found: Findings) -> tuple[Verdict, str]:
+def _as_estimated(fit: Fit, found: Findings) -> tuple[Verdict, str]:
     """The verdict on one equation as this fit estimates it, and the kind of caveat."""
     method = fit._method
     if found.verdict == "unidentified" or found.label in fit.skipped:
@@ -78,11 +87,11 @@ def _judged(fit: Fit, found: Findings) -> tuple[Verdict, str]:
     if not fit.converged:
         return "invalid", "not_converged"
     if found.verdict == "invalid":
-        return "invalid", "invalid"
+        return "invalid", "spurious" if found.flaw == "spurious" else "invalid"
     if found.instrumented and not _uses_instruments(fit):
         return "invalid", "inconsistent"
     if method.system and not (found.verdict == "report" and advised_method(fit._run, found) == method.key):
-        others = [findings_of(fit._run, label).decisive for label in fit.equations]
+        others = [judged(fit._run, label) for label in fit.equations]
         if not _uses_instruments(fit) and any(other.instrumented for other in others):
             return "invalid", "inconsistent"
         worst = min((other.verdict for other in others), key=_WORST_FIRST.index)
@@ -101,20 +110,25 @@ def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
     labels = [label for label, cause in causes.items() if cause == kind]
     title = fit._method.title
     if kind == "inherited":
-        verdicts = {label: findings_of(fit._run, label).decisive.verdict for label in fit.equations}
+        verdicts = {label: judged(fit._run, label).verdict for label in fit.equations}
         worst = min(verdicts.values(), key=_WORST_FIRST.index)
         labels = [label for label, verdict in verdicts.items() if verdict == worst]
         fault = "weak instruments" if worst == "weak" else "fault"
         return warning(
             kind, f"{title} spreads the {fault} of {listed(labels, most=3)} to every equation.", labels
         )
-    names, first = listed(labels, most=3), findings_of(fit._run, labels[0]).decisive
+    names, first = listed(labels, most=3), judged(fit._run, labels[0])
     if kind == "weak":
         figure = f" ({first.strength.figure})" if first.strength and len(labels) == 1 else ""
-        words = f"The instruments for {names} are weak{figure}, so no single number is reliable."
+        fault = (
+            f"are weak{figure}" if first.strength and first.strength.weak else "vary across too few clusters"
+        )
+        words = f"The instruments for {names} {fault}, so no single number is reliable."
     elif kind == "invalid":
-        labels = [each for each in labels if findings_of(fit._run, each).decisive.flaw == first.flaw]
-        words = f"Do not trust the estimates of {listed(labels, most=3)}: {first.flaw}."
+        labels = [each for each in labels if judged(fit._run, each).flaw == first.flaw]
+        words = f"Do not trust the estimates of {listed(labels, most=3)}: {_FLAWS[first.flaw]}."
+    elif kind == "spurious":
+        words = f"The fit of {names} may be spurious: series that trend look related even when they are not."
     elif kind == "inconsistent":
         words = f"{title} is biased here, because it treats endogenous variables as given."
     elif kind == "not_converged":
@@ -123,16 +137,21 @@ def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
         words = f"No data can tell what {names} {'is' if len(labels) == 1 else 'are'}: not identified."
     else:
         words = f"{title} has no estimate of {names}."
+    if kind in ("weak", "invalid", "spurious") and not first.fault:
+        words = f"{few_rows(fit._sample)} {words}".strip()
     return warning(kind, words, labels)
 
 
 def _wrong_errors(fit: Fit, labels: Iterable[str]) -> Note | None:
-    for label in labels:
-        if (cov := findings_of(fit._run, label).called_for) and cov != fit._options.cov:
-            return Note(
-                "errors", f"Intervals may be too short: these data call for {ERRORS[cov]} errors.", [label]
-            )
-    return None
+    switch, used = judgement(fit._run).switch, fit._options
+    if switch is None or (switch.options.cov, switch.options.small_sample) == (used.cov, used.small_sample):
+        return None
+    wanted = (
+        "the small-sample correction"
+        if switch.options.cov == fit._run.options.cov
+        else f"{ERRORS[switch.options.cov]} errors"
+    )
+    return Note("errors", f"Intervals may be too short: these data call for {wanted}.", labels)
 
 
 def _must_agree(fit: Fit, found: Mapping[str, Findings]) -> bool:

@@ -16,6 +16,14 @@ from sem_engine.inference.distributions import critical_value, f_quantile, upper
 from sem_engine.inference.heteroskedasticity import PAGAN_HALL, pagan_hall
 from sem_engine.inference.overidentification import sargan
 from sem_engine.inference.partial import Partialled, partialled
+from sem_engine.inference.persistence import (
+    REACH,
+    effective_clusters,
+    influence_rows,
+    roots,
+    rows_before,
+    shared_within,
+)
 from sem_engine.inference.residuals import durbin_watson, r_squared, residual_rows
 from sem_engine.inference.result import ERRORS, SIGNIFICANCE, Hypothesis, Test, cov_of
 from sem_engine.inference.serial import GODFREY, WOOLDRIDGE, godfrey, wooldridge
@@ -25,6 +33,7 @@ __all__ = [
     "ERRORS",
     "GODFREY",
     "PAGAN_HALL",
+    "REACH",
     "RULE_OF_THUMB",
     "SIGNIFICANCE",
     "WOOLDRIDGE",
@@ -43,17 +52,22 @@ __all__ = [
     "diagonal",
     "distributions",
     "durbin_watson",
+    "effective_clusters",
     "exogeneity",
     "f_quantile",
     "godfrey",
     "hausman",
+    "influence_rows",
     "orthogonality",
     "overidentification",
     "pagan_hall",
     "partialled",
     "r_squared",
     "residual_rows",
+    "roots",
+    "rows_before",
     "sargan",
+    "shared_within",
     "strength",
     "strength_of",
     "upper_tail",

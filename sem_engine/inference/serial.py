@@ -1,6 +1,6 @@
 """Are successive errors correlated? Both tests hold with endogenous regressors, which Durbin–Watson does not.
 
-Godfrey      2SLS again, with the previous residual as a regressor and as its own instrument; F(1, T − k − 1)
+Godfrey      2SLS again, with an earlier residual as a regressor and as its own instrument; F(1, T − k − 1)
 Wooldridge   for absorbed effects, which leave residuals correlated even when the errors are not. Successive
              differences of uncorrelated errors have a correlation of −½; F(1, groups − 1)
 """
@@ -23,12 +23,12 @@ GODFREY = Hypothesis(
 WOOLDRIDGE = replace(GODFREY, name="Serial correlation (Wooldridge)")
 
 
-def godfrey(problem: Problem, adjacent: Mask, dependence: Dependence | None) -> Test:
-    """`adjacent` marks the rows that the next follows without a gap. After a gap the previous residual is zero."""
+def godfrey(problem: Problem, earlier: Indices, dependence: Dependence | None) -> Test:
+    """`earlier` is the row with whose error each row's is compared. Where it is −1, that residual is zero."""
     rows, design = problem.moments.rows, problem.design
     assert rows is not None
     errors = problem.error_loadings(k_class_theta(problem, 1.0)[0])[0]
-    previous = np.append(0, (rows[0] @ errors)[:-1, 0] * adjacent)
+    previous = np.append((rows[0] @ errors)[:, 0], 0)[earlier]
     rows = np.insert(rows, design.exogenous, previous, axis=2)
     moments = with_instruments(problem, rows, rows)
     # With the residual as the left side, the null is that every coefficient is zero.

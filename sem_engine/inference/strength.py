@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
-from sem_engine.errors import EstimationError
+from sem_engine.errors import EstimationError, counted
 from sem_engine.estimators import INDEPENDENT, Problem
 from sem_engine.formatting import number, printable
 from sem_engine.inference.critical_values import (
@@ -41,8 +41,9 @@ class Strength:
     name: str
     statistic: float
     critical: float
-    source: str  # of the critical value
+    source: str  # of the critical value, with what it depends on
     remark: str = ""
+    overruled_by: "Strength | None" = None  # the measure for the errors that the data call for, if it differs
 
     @property
     def weak(self) -> bool:
@@ -54,10 +55,12 @@ class Strength:
 
     @property
     def comparison(self) -> str:
-        return f"{self.figure}, {'below' if self.weak else 'above'} {self.source} of {self.critical:.4g}"
+        return f"{self.figure}, {'below' if self.weak else 'above'} {self.critical:.4g}, {self.source}"
 
     @property
     def sentence(self) -> str:
+        if self.overruled_by:
+            return f"{self.overruled_by.sentence} The errors now in use do not suit these data, and give {self.figure}."
         verdict = "Weak instruments" if self.weak else "The instruments are strong enough"
         return f"{verdict}: {self.comparison}{self.remark}."
 
@@ -83,7 +86,9 @@ def strength_of(part: Partialled, names: list[str]) -> Strength | None:
     if not part.dependence:
         return _judged("first-stage F", _effective(*stage), surplus)
     joint = part.variance(np.eye(2), under_null=False).reshape((2, part.excluded) * 2)
-    return _by_effective_f("effective F", _effective(*stage), stage[1], worst_nagar_bias(joint))
+    return _by_effective_f(
+        "effective F", _effective(*stage), stage[1], worst_nagar_bias(joint), cov_of(part.dependence)
+    )
 
 
 def conditional_f(part: Partialled, names: list[str]) -> dict[str, float]:
@@ -172,22 +177,24 @@ def _effective(effects: Array, variance: Array) -> float:
 def _judged(name: str, statistic: float, instruments: int) -> Strength:
     """By Stock and Yogo's table as far as it goes."""
     if instruments > len(SIZE_15):
-        return _by_effective_f(name, statistic, np.eye(instruments), 1 - 2 / instruments)
+        return _by_effective_f(name, statistic, np.eye(instruments), 1 - 2 / instruments, "classical")
     critical, strict = SIZE_15[instruments - 1], SIZE_10[instruments - 1]
+    bar = f"bar for {counted(instruments, 'instrument')}"
     if statistic >= strict:
-        return Strength(name, statistic, strict, "Stock and Yogo's strictest critical value")
-    found = _at_least_ten(name, statistic, critical, "Stock and Yogo's")
+        return Strength(name, statistic, strict, f"Stock and Yogo's strictest {bar}")
+    found = _at_least_ten(name, statistic, critical, f"Stock and Yogo's {bar}")
     remark = f"; short of Stock and Yogo's strictest, {strict}, so intervals may be a little too short"
     return found if found.weak else replace(found, remark=remark)
 
 
-def _by_effective_f(name: str, statistic: float, variance: Array, nagar_bias: float) -> Strength:
+def _by_effective_f(name: str, statistic: float, variance: Array, nagar_bias: float, cov: str) -> Strength:
     critical = round(effective_critical_value(variance, nagar_bias), 2)
-    return _at_least_ten(name, statistic, critical, "Montiel Olea and Pflueger's")
+    case = f"{counted(len(variance), 'instrument')} with {ERRORS[cov]} errors"
+    return _at_least_ten(name, statistic, critical, f"Montiel Olea and Pflueger's bar for {case}")
 
 
-def _at_least_ten(name: str, statistic: float, critical: float, authors: str) -> Strength:
+def _at_least_ten(name: str, statistic: float, critical: float, source: str) -> Strength:
     """A critical value under 10 would call strong what every textbook calls weak."""
     if critical < RULE_OF_THUMB:
         return Strength(name, statistic, RULE_OF_THUMB, "the rule of thumb")
-    return Strength(name, statistic, critical, f"{authors} critical value")
+    return Strength(name, statistic, critical, source)

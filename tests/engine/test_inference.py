@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import sem_engine as sem
-from sem_engine.fitting.diagnostics import anderson_rubin_parts
+from sem_engine.fitting import anderson_rubin_parts
 from sem_engine.inference import anderson_rubin
 from sem_engine.teaching.working import steps
 from tests.engine.cases import EXACT_MARKET, KLEIN, MARKET, close, data, market

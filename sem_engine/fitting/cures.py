@@ -1,0 +1,122 @@
+"""Other models for series that trend or wander: in changes, in growth rates, or with last period's values."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sem_engine.data import Sample, build_sample, guess_time_column
+from sem_engine.errors import SemError
+from sem_engine.estimators import METHODS, Options
+from sem_engine.fitting.api import Study
+from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
+from sem_engine.model.definitions import with_terms
+from sem_engine.notes import Offer
+
+_REASON = "Series that trend or wander can look related when they are not."
+
+
+def cures_for_trends(sample: Sample, labels: Collection[str]) -> Iterator[Offer]:
+    """For these equations. Only models that the data can estimate are offered."""
+    assert sample.columns is not None
+    frame, model = sample.columns.frame, sample.written or sample.model
+    in_logs = all(unlogged(equation.left.expr) != equation.left.expr for equation in model.equations)
+    ways: dict[str, Callable[[Model], Model]] = {
+        "Use growth rates" if in_logs else "Use changes": partial(_in_changes, sample, False)
+    }
+    lefts = (equation.left for equation in model.equations)
+    if not (in_logs or model.identities or model.restrictions) and all(_can_grow(sample, t) for t in lefts):
+        ways["Use growth rates"] = partial(_in_changes, sample, True)
+    ways["Add last period's values"] = partial(_dynamic, sample, labels)
+    for action, change in ways.items():
+        with suppress(SemError):
+            cured = change(model if model.time else edited(model, time=guess_time_column(frame)))
+            if not Study(build_sample(cured, frame)).fit(METHODS["2sls"], Options()).skipped:
+                yield Offer(_REASON, action, str(cured), "spurious", tuple(labels))
+
+
+def cure_for_order(sample: Sample, time: str) -> Offer:
+    dated = edited(sample.written or sample.model, time=time)
+    return Offer(
+        f"The rows are not in the order of {time}.", f"Date the rows by {time}", str(dated), "row_order"
+    )
+
+
+def _in_changes(sample: Sample, growth: bool, model: Model) -> Model:
+    """Identities too, since one in levels would bring the lagged levels back as instruments."""
+
+    def changed(term: Term) -> Term:
+        if _is_fixed(sample, term):
+            return term
+        expr = _as_written(term)
+        return Term.of(Call("diff", Call("log", expr) if growth and _can_grow(sample, term) else expr))
+
+    def kept(terms: tuple[Term, ...]) -> tuple[Term, ...]:
+        """A linear trend's change is the constant."""
+        return tuple(term for term in terms if not _is_trend(sample, term))
+
+    equations = tuple(
+        replace(
+            each, regressors=kept(each.regressors), constant=each.constant or kept(each.terms) != each.terms
+        )
+        for each in model.equations
+    )
+    slopes_only = tuple(
+        each for each in model.restrictions if all(c.term != CONSTANT for _, c in each.weights)
+    )
+    model = edited(model, equations=equations, instruments=kept(model.instruments), restrictions=slopes_only)
+    return edited(model, **with_terms(vars(model), changed) | {"sample": model.sample})
+
+
+def _dynamic(sample: Sample, labels: Collection[str], model: Model) -> Model:
+    """The lag of every variable, which is what is left of the equation when an AR(1) error is taken out."""
+
+    def with_lags(terms: tuple[Term, ...], *more: Term) -> tuple[Term, ...]:
+        moving = (t for t in (*more, *terms) if not (_is_fixed(sample, t) or _is_trend(sample, t)))
+        return tuple(dict.fromkeys([*terms, *(Term.of(_lagged(_as_written(term))) for term in moving)]))
+
+    equations = tuple(
+        replace(each, regressors=with_lags(each.regressors, each.left)) if each.label in labels else each
+        for each in model.equations
+    )
+    return edited(model, equations=equations, instruments=with_lags(model.instruments))
+
+
+def _as_written(term: Term) -> Expr:
+    return term.written or term.expr
+
+
+def _lagged(expr: Expr) -> Expr:
+    return replace(expr, periods=expr.periods + 1) if isinstance(expr, Lag) else Lag(expr)
+
+
+def _values(sample: Sample, term: Term) -> np.ndarray:
+    assert sample.columns is not None
+    return sample.columns.evaluate(term.expr)[sample.positions]
+
+
+def _is_fixed(sample: Sample, term: Term) -> bool:
+    """The constant, or a category such as the season, which stands for several dummies."""
+    if term == CONSTANT or any(column.level for column in columns_in(term.expr)):
+        return True
+    written, estimated = (_terms(model) for model in (sample.written or sample.model, sample.model))
+    return term in written and term not in estimated
+
+
+def _terms(model: Model) -> set[Term]:
+    return {*model.instruments, *(term for equation in model.equations for term in equation.regressors)}
+
+
+def _is_trend(sample: Sample, term: Term) -> bool:
+    if _is_fixed(sample, term) or (sample.periods is None and sample.units is not None):
+        return False
+    clock = sample.positions if sample.periods is None else sample.periods
+    with np.errstate(all="ignore"):
+        return bool(abs(np.corrcoef(clock, _values(sample, term))[0, 1]) > 1 - 1e-10)
+
+
+def _can_grow(sample: Sample, term: Term) -> bool:
+    plain = term.expr.argument if isinstance(term.expr, Lag) else term.expr
+    return isinstance(plain, Column) and bool((_values(sample, term) > 0).all())
