@@ -3,7 +3,7 @@
 from sem_engine.errors import EstimationError, IdentificationError, listed
 from sem_engine.estimators import Method, Options
 from sem_engine.identification import Verdict, contradictions, identify, why_unsolvable
-from sem_engine.model import Model, quote
+from sem_engine.model import Model, dummies_for
 
 
 def admit(model: Model, method: Method, options: Options) -> dict[str, str]:
@@ -21,7 +21,7 @@ def admit(model: Model, method: Method, options: Options) -> dict[str, str]:
     if model.effects and not method.takes_effects:
         raise EstimationError(
             f"{method.title} cannot work with absorbed fixed effects. Put them in the equations as categories, as "
-            f"in factor({quote(model.effects[0])}), or use LIML."
+            f"in {dummies_for(model.effects[0])}, or use LIML."
         )
     if method.needs_kappa and options.kappa is None:
         raise EstimationError("The k-class needs a value of κ. Pass kappa=: 0 gives OLS and 1 gives 2SLS.")

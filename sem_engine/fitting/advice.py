@@ -59,7 +59,7 @@ def advise(fits: Comparison, *, name: Namer = str) -> Advices:
     faulty = [label for label, found in case.decisive.items() if found.verdict == "invalid"]
     sound = all(found.verdict == "report" for found in case.decisive.values())
     trending = [label for label in faulty if case.decisive[label].flaw == "spurious"]
-    cures = tuple(cures_for_trends(fits._sample, trending)) if trending else ()
+    cures = cures_for_trends(fits._sample, trending) if trending else ()
     advices = Advices()
     for label, found in case.decisive.items():
         method = advised_method(fits._run, found) if found.verdict == "report" else None
@@ -101,7 +101,7 @@ def _opened(first: Evidence, found: Findings, asked: Findings) -> Evidence:
     """With what the reader should know before the verdict: other errors gave it, or the sample is small."""
     sentence, cov = first.sentence, found.fit._options.cov
     if cov != asked.fit._options.cov and found.flaw in (None, "contradicted") and not found.unidentified:
-        changed = found.verdict != asked.verdict or found.verdict != "report"
+        changed = found.verdict != asked.verdict or found.verdict == "weak"
         sentence = (
             f"Judged with {ERRORS[cov]} errors, {sentence[0].lower()}{sentence[1:]}" if changed else sentence
         )

@@ -7,7 +7,7 @@ import pandas as pd
 from sem_engine.data import Sample
 from sem_engine.errors import EstimationError, SemError, counted
 from sem_engine.estimators import METHODS
-from sem_engine.fitting.fit import Fit, Run, coefficient_index
+from sem_engine.fitting.fit import Fit, Run, caveats_of, coefficient_index
 from sem_engine.fitting.layout import Block, Layout, Row
 from sem_engine.fitting.notes import WEAK, weak_notes
 from sem_engine.fitting.text import layout_text
@@ -60,7 +60,7 @@ class Comparison(Mapping[str, Fit]):
 
     @printable
     def __repr__(self) -> str:
-        return layout_text(side_by_side(self))
+        return layout_text(side_by_side(self), caveats_of(self.values()))
 
     def _side_by_side(self, columns: dict[str, pd.Series]) -> pd.DataFrame:
         index = coefficient_index(self.model.coefficients)

@@ -1,6 +1,6 @@
 """Other models for series that trend or wander: in changes, in growth rates, or with last period's values."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,6 +11,7 @@ from sem_engine.data import Sample, build_sample, guess_time_column
 from sem_engine.errors import SemError
 from sem_engine.estimators import METHODS, Options
 from sem_engine.fitting.api import Study
+from sem_engine.fitting.findings import Findings
 from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
 from sem_engine.model.definitions import with_terms
 from sem_engine.notes import Offer
@@ -18,8 +19,8 @@ from sem_engine.notes import Offer
 _REASON = "Series that trend or wander can look related when they are not."
 
 
-def cures_for_trends(sample: Sample, labels: Collection[str]) -> Iterator[Offer]:
-    """For these equations. Only models that the data can estimate are offered."""
+def cures_for_trends(sample: Sample, labels: Collection[str]) -> tuple[Offer, ...]:
+    """For these equations. One that leaves the fit spurious is offered only if none does better."""
     assert sample.columns is not None
     frame, model = sample.columns.frame, sample.written or sample.model
     in_logs = all(unlogged(equation.left.expr) != equation.left.expr for equation in model.equations)
@@ -30,11 +31,15 @@ def cures_for_trends(sample: Sample, labels: Collection[str]) -> Iterator[Offer]
     if not (in_logs or model.identities or model.restrictions) and all(_can_grow(sample, t) for t in lefts):
         ways["Use growth rates"] = partial(_in_changes, sample, True)
     ways["Add last period's values"] = partial(_dynamic, sample, labels)
+    offers: dict[Offer, bool] = {}
     for action, change in ways.items():
         with suppress(SemError):
             cured = change(model if model.time else edited(model, time=guess_time_column(frame)))
-            if not Study(build_sample(cured, frame)).fit(METHODS["2sls"], Options()).skipped:
-                yield Offer(_REASON, action, str(cured), "spurious", tuple(labels))
+            fit = Study(build_sample(cured, frame)).fit(METHODS["2sls"], Options())
+            if not fit.skipped:
+                works = not any(Findings(fit, label).spurious for label in labels)
+                offers[Offer(_REASON, action, str(cured), "spurious", tuple(labels))] = works
+    return tuple(offer for offer, works in offers.items() if works or not any(offers.values()))
 
 
 def cure_for_order(sample: Sample, time: str) -> Offer:
@@ -67,7 +72,9 @@ def _in_changes(sample: Sample, growth: bool, model: Model) -> Model:
         each for each in model.restrictions if all(c.term != CONSTANT for _, c in each.weights)
     )
     model = edited(model, equations=equations, instruments=kept(model.instruments), restrictions=slopes_only)
-    return edited(model, **with_terms(vars(model), changed) | {"sample": model.sample})
+    return edited(
+        model, **with_terms(vars(model), changed) | {"sample": model.sample, "exogenous": model.exogenous}
+    )
 
 
 def _dynamic(sample: Sample, labels: Collection[str], model: Model) -> Model:

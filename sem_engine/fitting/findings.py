@@ -135,7 +135,7 @@ class Findings:
 
     @cached_property
     def lopsided(self) -> float | None:
-        """How many clusters the instruments' variation amounts to, if too few for a standard error but not for a set."""
+        """How many clusters the instruments' variation amounts to, if that is too few for a standard error."""
         clusters = self.fit._options.dependence
         if not isinstance(clusters, Clusters) or self.rows is None or not self.endogenous:
             return None
@@ -216,14 +216,15 @@ class Findings:
     @cached_property
     def lingering(self) -> bool:
         """Whether the errors need to allow for time. Beside a persistent instrument, what a test can miss matters."""
-        timed = self.errors[0].applies and is_timed(self.fit._sample)
-        return self.persistent or (timed and self.score_root > _NOTICEABLE)
+        if self.persistent or lagged_endogenous(self.fit.model, self.label):
+            return self.persistent
+        return self.errors[0].applies and is_timed(self.fit._sample) and self.score_root > _NOTICEABLE
 
     @cached_property
     def spurious(self) -> bool:
         """Whether errors and instruments both wander too slowly for any standard error. Clusters allow for it."""
         sample = self.fit._sample
-        if self.fit._options.cov == "cluster" or not self.lingering:
+        if self.fit._options.cov == "cluster" or not self.persistent:
             return False
         root, periods = self.score_root, period_ranks(sample).max() + 1
         return bool(

@@ -230,6 +230,13 @@ def _index_of(keys: tuple[tuple[str, str], ...]) -> pd.MultiIndex:
     return pd.MultiIndex(levels, codes, names=["equation", "term"])
 
 
+def caveats_of(fits: Iterable[Fit]) -> list[Note]:
+    """What printed results must add to their notes."""
+    from sem_engine.fitting.trust import unnoted_caveats  # it builds on `Fit`
+
+    return list(dict.fromkeys(note for fit in fits for note in unnoted_caveats(fit)))
+
+
 def _text(fit: Fit) -> str:
     heading = f"{fit._method.title}, T = {fit.nobs}"
     if fit.loglik is not None:
@@ -247,4 +254,4 @@ def _text(fit: Fit) -> str:
     facts = [fit.convention]
     if fit._method.instrumented:
         facts.append(f"Instruments: {', '.join(fit.instruments)}.")
-    return page([heading, *aligned(rows)], [*facts, *fit.notes])
+    return page([heading, *aligned(rows)], [*facts, *fit.notes, *caveats_of([fit])])

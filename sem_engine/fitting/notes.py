@@ -199,8 +199,7 @@ def weak_instruments(model: Model, problem: Problem, dependence: Dependence | No
 
 def weak_notes(weak: dict[str, Weakness], sample: Sample) -> Iterator[Note]:
     figures = [
-        f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.figure}, "
-        f"below {strength.critical:.4g})"
+        f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.comparison})"
         for label, (strength, joint) in weak.items()
     ]
     if figures:

@@ -126,10 +126,12 @@ def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
         return
     if found.flaw == "spurious":
         series = "instruments" if found.instrumented else "regressors"
+        this = "This" if is_timed(found.fit._sample) else "If the rows are in time order, this"
         yield Evidence(
             "spurious",
-            f"This fit may be spurious: the residuals and the {series} both trend or wander (autocorrelations of about "
-            f"{found.memory[0]:.2f} and {found.memory[1]:.2f}), and such series look related even when they are not.",
+            f"{this} fit may be spurious: the residuals and the {series} both trend or wander, and such series look "
+            f"related even when they are not. Their persistence is {found.memory[0]:.2f} and {found.memory[1]:.2f}, "
+            "where a random walk has 1.",
         )
         yield Evidence(
             "cure",

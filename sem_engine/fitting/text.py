@@ -1,5 +1,6 @@
 """Results as aligned plain text, for a terminal or a notebook."""
 
+from collections.abc import Iterable
 from textwrap import fill
 
 from sem_engine.fitting.layout import Layout
@@ -8,7 +9,7 @@ from sem_engine.formatting import number
 DIGITS = 6
 
 
-def layout_text(layout: Layout) -> str:
+def layout_text(layout: Layout, caveats: Iterable[str] = ()) -> str:
     rows = [["", *layout.titles.values()]]
     for block in layout.blocks:
         rows.append([block.label])
@@ -16,7 +17,7 @@ def layout_text(layout: Layout) -> str:
             cells = [row.cells.get(key) for key in layout.titles]
             rows.append([f"  {row.term}", *(f"{number(c[0], DIGITS)} " if c else "– " for c in cells)])
             rows.append(["", *(f"({number(c[1], DIGITS)})" if c else "" for c in cells)])
-    return page(aligned(rows), [*layout.facts, *layout.reasons, *layout.notes])
+    return page(aligned(rows), [*layout.facts, *layout.reasons, *layout.notes, *caveats])
 
 
 def aligned(rows: list[list[str]]) -> list[str]:

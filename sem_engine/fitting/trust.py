@@ -1,6 +1,6 @@
 """`trust`: how far a number computed from a fit can be relied on. It reads the findings that `advise` reads."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from sem_engine.errors import listed
@@ -8,7 +8,7 @@ from sem_engine.estimators import METHODS
 from sem_engine.fitting.findings import Findings, Flaw, Verdict
 from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.fitting.judging import advised_method, judged, judgement
-from sem_engine.fitting.notes import few_rows
+from sem_engine.fitting.notes import WEAK, few_rows
 from sem_engine.identification import identify
 from sem_engine.inference import ERRORS, ConfidenceSet
 from sem_engine.notes import Note, warning
@@ -77,6 +77,15 @@ def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
         _must_agree(fit, found),
         _common_method(fit, found),
     )
+
+
+def unnoted_caveats(fit: Fit) -> Iterator[Note]:
+    """The caveat of each equation that was estimated, unless the fit's own notes say as much."""
+    noted = {(note.kind, label) for note in fit.notes for label in note.subject}
+    for label in fit.equations:
+        if caveat := trust(fit, label).caveat:
+            said = (WEAK, label) if caveat.kind == "weak" else (caveat.kind, fit.method)
+            yield from [caveat] * (said not in noted)
 
 
 def _as_estimated(fit: Fit, found: Findings) -> tuple[Verdict, str]:

@@ -10,7 +10,7 @@ from sem_engine.arrays import Array, Indices
 from sem_engine.estimators import Problem, k_class_theta
 from sem_engine.inference.distributions import upper_tail
 
-REACH = 8  # periods over which memory is measured
+REACH = 4  # periods; a trend under noise shows in this autocorrelation more than in the first
 
 
 def influence_rows(problem: Problem) -> tuple[Array, Array]:
@@ -23,16 +23,11 @@ def influence_rows(problem: Problem) -> tuple[Array, Array]:
 
 
 def roots(values: Array, clock: Array) -> Array:
-    """For each column, the root of an AR(1) that remembers as long, corrected for its bias towards zero.
-
-    A trend under noise has a low first autocorrelation and later ones that hardly fall, so there their fall decides.
-    """
+    """For each column, the root of an AR(1) that remembers as long, corrected for its bias towards zero."""
     values, size = values - values.mean(axis=0), len(values)
-    first, *later = (_autocorrelations(values, clock, lag) for lag in range(1, REACH + 1))
-    lags, lasting = np.arange(2, REACH + 1), np.mean(later, axis=0)
-    outlasts = lasting - np.mean(first ** lags[:, None], axis=0) > 1 / np.sqrt(size)
-    fall = np.clip(lasting / np.maximum(first, 1e-9), 0, 1) ** (1 / (lags.mean() - 1))
-    root = np.where(outlasts, np.maximum(first, fall), first)
+    near, far = (_autocorrelations(values, clock, lag) for lag in (1, REACH))
+    beyond_chance = np.maximum(far - 1 / np.sqrt(size), 0)
+    root = np.where(beyond_chance > 0, np.maximum(near, beyond_chance ** (1 / REACH)), near)
     return np.asarray(np.minimum(root + (1 + 3 * root) / size, 1))
 
 

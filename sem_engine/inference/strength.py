@@ -41,8 +41,9 @@ class Strength:
     name: str
     statistic: float
     critical: float
-    source: str  # of the critical value, with what it depends on
+    source: str  # of the critical value
     remark: str = ""
+    case: str = ""  # what the critical value depends on, such as "2 instruments with robust errors"
     overruled_by: "Strength | None" = None  # the measure for the errors that the data call for, if it differs
 
     @property
@@ -55,14 +56,14 @@ class Strength:
 
     @property
     def comparison(self) -> str:
-        return f"{self.figure}, {'below' if self.weak else 'above'} {self.critical:.4g}, {self.source}"
+        return f"{self.figure}; the bar for {self.case} is {self.critical:.4g}"
 
     @property
     def sentence(self) -> str:
         if self.overruled_by:
             return f"{self.overruled_by.sentence} The errors now in use do not suit these data, and give {self.figure}."
         verdict = "Weak instruments" if self.weak else "The instruments are strong enough"
-        return f"{verdict}: {self.comparison}{self.remark}."
+        return f"{verdict}: {self.comparison}, by {self.source}{self.remark}."
 
     @printable
     def __repr__(self) -> str:
@@ -179,22 +180,25 @@ def _judged(name: str, statistic: float, instruments: int) -> Strength:
     if instruments > len(SIZE_15):
         return _by_effective_f(name, statistic, np.eye(instruments), 1 - 2 / instruments, "classical")
     critical, strict = SIZE_15[instruments - 1], SIZE_10[instruments - 1]
-    bar = f"bar for {counted(instruments, 'instrument')}"
+    found = _at_least_ten(
+        name, statistic, critical, "Stock and Yogo's table", counted(instruments, "instrument")
+    )
+    remark = (
+        f". It is short of Stock and Yogo's strictest bar, {strict}, so intervals may be a little too short"
+    )
     if statistic >= strict:
-        return Strength(name, statistic, strict, f"Stock and Yogo's strictest {bar}")
-    found = _at_least_ten(name, statistic, critical, f"Stock and Yogo's {bar}")
-    remark = f"; short of Stock and Yogo's strictest, {strict}, so intervals may be a little too short"
+        remark = f". It clears Stock and Yogo's strictest bar too, {strict}"
     return found if found.weak else replace(found, remark=remark)
 
 
 def _by_effective_f(name: str, statistic: float, variance: Array, nagar_bias: float, cov: str) -> Strength:
     critical = round(effective_critical_value(variance, nagar_bias), 2)
     case = f"{counted(len(variance), 'instrument')} with {ERRORS[cov]} errors"
-    return _at_least_ten(name, statistic, critical, f"Montiel Olea and Pflueger's bar for {case}")
+    return _at_least_ten(name, statistic, critical, "Montiel Olea and Pflueger's test", case)
 
 
-def _at_least_ten(name: str, statistic: float, critical: float, source: str) -> Strength:
+def _at_least_ten(name: str, statistic: float, critical: float, source: str, case: str) -> Strength:
     """A critical value under 10 would call strong what every textbook calls weak."""
     if critical < RULE_OF_THUMB:
-        return Strength(name, statistic, RULE_OF_THUMB, "the rule of thumb")
-    return Strength(name, statistic, critical, source)
+        return Strength(name, statistic, RULE_OF_THUMB, "the rule of thumb", case=case)
+    return Strength(name, statistic, critical, source, case=case)

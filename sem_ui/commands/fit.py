@@ -2,11 +2,14 @@
 
 import argparse
 import re
+import shlex
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import sem_engine as sem
-from sem_engine.estimators import COVARIANCES, FIVE, METHODS
+from sem_engine.estimators import COVARIANCES, FIVE, METHODS, Options
 from sem_engine.files import AmbiguityError, to_utf8
+from sem_engine.fitting import Advice
 from sem_engine.formatting import for_terminal
 from sem_ui.commands import Commands
 
@@ -53,8 +56,29 @@ def run(chosen: argparse.Namespace) -> int:
         name: getattr(chosen, name) for name in ("cov", "cluster", "lags", "small_sample", "kappa", "fuller")
     }
     fits = sem.compare(model, table, methods, **options)
-    print(fits, *map(for_terminal, table.notes), "", "What to report", sem.advise(fits), sep="\n")
+    advices = sem.advise(fits)
+    print(fits, *map(for_terminal, table.notes), "", "What to report", advices, sep="\n")
+    for step in dict.fromkeys(step for advice in advices.values() for step in _next_steps(advice, options)):
+        print("", step, sep="\n")
     return 0 if any(fit.equations for fit in fits.values()) else 1
+
+
+def _next_steps(advice: Advice, given: Mapping[str, object]) -> Iterator[str]:
+    for offer in advice.offers:
+        yield "\n  ".join(map(for_terminal, [f"{offer.action}:", *offer.text.splitlines()]))
+    wanted = advice.options
+    if advice.cov or (
+        advice.verdict in ("report", "weak") and wanted.get("small_sample", False) > given["small_sample"]
+    ):
+        columns = Options(cluster=wanted.get("cluster")).clusters
+        flags = [
+            "--cov",
+            wanted.get("cov", "classical"),
+            *(word for name in columns for word in ("--cluster", name)),
+        ]
+        yield for_terminal(
+            f"Run again with {shlex.join(flags)}{' --small-sample' * ('small_sample' in wanted)}"
+        )
 
 
 def _model_text(given: str) -> str:

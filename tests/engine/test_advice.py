@@ -59,7 +59,7 @@ def test_weak_instruments_lead_to_the_set():
     fits = sem.compare(MARKET, market(strength=0.25), cov="robust")
     found = sem.advise(fits)["demand"]
     assert kinds(found)[:2] == ["strength", "anderson_rubin"]
-    assert str(sem.anderson_rubin(fits["2sls"], "demand", "p")) in found.sentence
+    assert sem.anderson_rubin(fits["2sls"], "demand", "p").words in found.sentence
 
 
 def test_one_equation_s_fault_rules_out_system_methods_for_the_other():
@@ -85,7 +85,7 @@ def test_a_lagged_left_side_in_a_short_panel_is_invalid():
     ("lines", "frame", "cov", "kind"),
     [
         ("", uneven(2000), "robust", "heteroskedasticity"),
-        ("\ntime: year", series(), "hac", "serial_correlation"),
+        ("\ntime: year", series(), "ewc", "serial_correlation"),
         ("\npanel: firm", panel(), "cluster", "clusters"),
     ],
 )
