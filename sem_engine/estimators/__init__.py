@@ -13,6 +13,7 @@ from sem_engine.estimators.dependence import (
     Clusters,
     Cosines,
     Dependence,
+    cosine_transform,
     default_cosines,
     default_lags,
 )
@@ -62,6 +63,7 @@ __all__ = [
     "across_equations",
     "checked_options",
     "conditions",
+    "cosine_transform",
     "default_cosines",
     "default_lags",
     "design_of",

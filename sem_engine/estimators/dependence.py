@@ -141,7 +141,7 @@ class Cosines(Dependence):
 
     def meat(self, scores: Iterable[Array]) -> Array:
         (sums,) = _group_sums(scores, self.periods)
-        waves = _cosine_transform(sums, self.count + 1)
+        waves = cosine_transform(sums, self.count + 1)
         waves[:, :, 1:] *= np.sqrt(2)
         return waves @ waves.mT / self.count
 
@@ -197,7 +197,7 @@ def _nested(groups: Indices, clusters: Indices) -> bool:
     return bool((cluster_of[groups] == clusters).all())
 
 
-def _cosine_transform(values: Array, count: int) -> Array:
+def cosine_transform(values: Array, count: int) -> Array:
     """Σₜ valuesₜ cos πj(t − ½)/T along the last axis, for j from 0 to count − 1."""
     length = values.shape[-1]
     shift = np.exp(-0.5j * np.pi * np.arange(count) / length)

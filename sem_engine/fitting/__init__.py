@@ -16,7 +16,7 @@ from sem_engine.fitting.diagnostics import (
     system_tests,
 )
 from sem_engine.fitting.fit import Fit, coefficient_index, require_fit
-from sem_engine.fitting.hypotheses import _spare_rows, delta_method, wald
+from sem_engine.fitting.hypotheses import Derived, _spare_rows, delta_method, wald
 from sem_engine.fitting.layout import Block, Layout
 from sem_engine.fitting.notes import WEAK
 from sem_engine.fitting.one_equation import (
@@ -35,6 +35,7 @@ __all__ = [
     "Advice",
     "Block",
     "Comparison",
+    "Derived",
     "EquationTests",
     "Fit",
     "Layout",

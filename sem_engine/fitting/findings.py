@@ -35,6 +35,7 @@ from sem_engine.inference import (
     overidentification,
     partialled,
     roots,
+    slow_swings,
     strength_of,
 )
 from sem_engine.model import CONSTANT, Term, edited
@@ -50,7 +51,8 @@ _UNTIMED = 0.001  # the p-value that it takes to suspect time in rows with no ot
 # with _ENOUGH_SWINGS of periods × (1 − root). benchmarks/promise.py measures both.
 _TOO_PERSISTENT = 0.72
 _SHORT_SERIES = 5
-_NOTICEABLE = 0.2  # a root of the scores that makes variances half as large again
+_WANDERS, _SWINGS_BY_CHANCE = 0.93, 0.03  # a root of the instruments, and a p-value of the residuals
+_NOTICEABLE = 0.15  # a root of the scores that adds a third to variances
 _FEWEST_CLUSTERS = 5  # effective ones
 _ENOUGH_SWINGS = 80
 
@@ -224,26 +226,32 @@ class Findings:
     def spurious(self) -> bool:
         """Whether errors and instruments both wander too slowly for any standard error. Clusters allow for it."""
         sample = self.fit._sample
-        if self.fit._options.cov == "cluster" or not self.persistent:
+        if self.fit._options.cov == "cluster" or self.rows is None or not self.errors[0].applies:
             return False
-        root, periods = self.score_root, period_ranks(sample).max() + 1
-        return bool(
-            root > _TOO_PERSISTENT - _SHORT_SERIES / max(periods, 20)
-            and periods * (1 - root) < _ENOUGH_SWINGS
-        )
+        if self.persistent:
+            root, periods = self.score_root, period_ranks(sample).max() + 1
+            if (
+                root > _TOO_PERSISTENT - _SHORT_SERIES / max(periods, 20)
+                and periods * (1 - root) < _ENOUGH_SWINGS
+            ):
+                return True
+        wanders = not self.units and is_timed(sample) and self.memory[1] > _WANDERS
+        return wanders and slow_swings(self.rows[0]) < _SWINGS_BY_CHANCE
 
     @cached_property
     def undated(self) -> str | None:
-        """A time column that the model does not name, in whose order alone the errors are correlated."""
+        """A time column that the model does not name and the rows do not follow, in which errors are correlated."""
         sample = self.fit._sample
         model = sample.written or sample.model
-        if sample.columns is None or model.time or model.panel or self.persistent:
+        if sample.columns is None or model.time or model.panel:
             return None
         if time := unordered_time_column(sample.columns.frame):
             with suppress(SemError):
                 dated = build_sample(edited(model, time=time), sample.columns.frame)
-                test = error_tests(Fit(dated, self.fit._method, Options(), {}, None), self.label)[0]
-                return time if test.rejects and (test.p_value or 0) < SIGNIFICANCE / 5 else None
+                assert dated.columns is not None
+                if len({*np.sign(np.diff(dated.columns.rows))}) > 1:  # newest first does no harm
+                    test = error_tests(Fit(dated, self.fit._method, Options(), {}, None), self.label)[0]
+                    return time if test.rejects and (test.p_value or 0) < SIGNIFICANCE / 5 else None
         return None
 
     @cached_property

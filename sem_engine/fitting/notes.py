@@ -70,13 +70,16 @@ def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterat
         )
     if isinstance(dependence, Clusters):
         if dependence.count < FEW_CLUSTERS:
-            cure = "" if options.small_sample else " The small-sample correction helps a little."
+            few = f"{listed(options.clusters, word='or')} has only {dependence.count} clusters"
             yield (
-                warning(
+                Note(
+                    "few_clusters", f"{few}, so intervals may still be a little too short.", options.clusters
+                )
+                if options.small_sample
+                else warning(
                     "few_clusters",
-                    f"{listed(options.clusters, word='or')} has only {dependence.count} clusters. With fewer than "
-                    f"about {FEW_CLUSTERS}, clustered standard errors tend to be too small and tests reject too "
-                    f"often.{cure}",
+                    f"{few}. With fewer than about {FEW_CLUSTERS}, clustered standard errors tend to be too small and "
+                    "tests reject too often. Use the small-sample correction.",
                     options.clusters,
                 )
             )

@@ -25,7 +25,7 @@ _GAIN = 0.9  # a system method is worth a mention when it shrinks a standard err
 @dataclass(frozen=True)
 class Evidence:
     """`kind` is "identification", "estimates", "strength", "anderson_rubin", "overidentification",
-    "serial_correlation", "heteroskedasticity", "clusters", "few_rows", "spurious", "cure" or "sign"."""
+    "serial_correlation", "heteroskedasticity", "clusters", "few_rows", "spurious" or "sign"."""
 
     kind: str
     sentence: str
@@ -130,13 +130,7 @@ def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
         yield Evidence(
             "spurious",
             f"{this} fit may be spurious: the residuals and the {series} both trend or wander, and such series look "
-            f"related even when they are not. Their persistence is {found.memory[0]:.2f} and {found.memory[1]:.2f}, "
-            "where a random walk has 1.",
-        )
-        yield Evidence(
-            "cure",
-            "No standard error mends that, and a large F or R² is no comfort. Work with changes or growth rates, "
-            "or make the equation dynamic.",
+            "related even when they are not. No standard error mends that: use changes, or make the equation dynamic.",
         )
         return
     if found.short_panel:

@@ -23,6 +23,7 @@ from sem_engine.inference.persistence import (
     roots,
     rows_before,
     shared_within,
+    slow_swings,
 )
 from sem_engine.inference.residuals import durbin_watson, r_squared, residual_rows
 from sem_engine.inference.result import ERRORS, SIGNIFICANCE, Hypothesis, Test, cov_of
@@ -68,6 +69,7 @@ __all__ = [
     "rows_before",
     "sargan",
     "shared_within",
+    "slow_swings",
     "strength",
     "strength_of",
     "upper_tail",

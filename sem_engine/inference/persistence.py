@@ -7,10 +7,11 @@ of their roots. As it nears one the sample holds only a few independent swings, 
 import numpy as np
 
 from sem_engine.arrays import Array, Indices
-from sem_engine.estimators import Problem, k_class_theta
+from sem_engine.estimators import Problem, cosine_transform, k_class_theta
 from sem_engine.inference.distributions import upper_tail
 
 REACH = 4  # periods; a trend under noise shows in this autocorrelation more than in the first
+_SLOWEST, _SLOW = 3, 20  # cosines
 
 
 def influence_rows(problem: Problem) -> tuple[Array, Array]:
@@ -29,6 +30,17 @@ def roots(values: Array, clock: Array) -> Array:
     beyond_chance = np.maximum(far - 1 / np.sqrt(size), 0)
     root = np.where(beyond_chance > 0, np.maximum(near, beyond_chance ** (1 / REACH)), near)
     return np.asarray(np.minimum(root + (1 + 3 * root) / size, 1))
+
+
+def slow_swings(values: Array) -> float:
+    """The p-value for a series' slowest swings being no larger than the next, as they are when its memory is short.
+
+    It finds a random walk under so much noise that the autocorrelations are low.
+    """
+    if len(values) < 4 * _SLOW:
+        return 1.0
+    power = cosine_transform(values, _SLOW + 1)[1:] ** 2
+    return upper_tail(power[:_SLOWEST].mean() / power[_SLOWEST:].mean(), (_SLOWEST, _SLOW - _SLOWEST))
 
 
 def effective_clusters(column: Array, groups: Indices) -> float:

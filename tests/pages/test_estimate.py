@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import sem_engine as sem
+from benchmarks import promise
 from sem_ui.screens.estimate.columns import as_csv
 from sem_ui.session.work import Settings, Work, from_example, without_model
 from tests.engine.cases import MARKET, market
@@ -96,7 +97,9 @@ def test_weak_instruments_are_flagged_and_their_set_is_given():
     assert "weak instruments: first-stage F = 0.531" in text_of(app)
     press(app, "The set")
     assert app.session_state["equation"] == "supply"
-    assert "(−∞, −3.088] ∪ [0.9014, ∞)" in text_of(app)
+    advised = sem.estimate(app.session_state["work"].model, app.session_state["work"].table, cov="ewc")
+    assert sem.anderson_rubin(advised, "supply", "log(price)").words in text_of(app)
+    assert "below −6.17 or above −2.36" in text_of(app)
 
 
 @pytest.mark.parametrize(("equation", "said"), [("demand", "κ = 1.1739"), ("supply", "exactly identified")])
@@ -131,8 +134,10 @@ def test_a_missing_column_is_explained():
     assert "no column named price" in text_of(open_page("estimate", simulated("q ~ price")))
 
 
-def test_the_fish_market_calls_for_hac_errors_and_gets_them_in_one_click():
-    app = press(open_page("estimate", from_example("fulton_fish")), "Use HAC errors")
+def test_the_fish_market_calls_for_cosine_errors_and_gets_them_in_one_click():
+    app = press(open_page("estimate", from_example("fulton_fish")), "Use cosine (EWC) errors")
+    assert "8 cosines" in text_of(app) and not [b for b in app.button if b.label.endswith(" errors")]
+    widget(app, "cov").set_value("hac").run()
     widget(app, "lags").set_value(1).run()
     work = app.session_state["work"]
     error = sem.estimate(work.model, work.table, cov="hac", lags=1).std_errors["demand", "log(price)"]
@@ -150,6 +155,22 @@ def test_a_panel_is_advised_to_cluster_and_every_tab_follows():
         assert other.get("html") and not other.error and not other.info
     elsewhere = replace(simulated(MARKET), settings=work.settings)
     assert "clustered by firm, which these data lack" in text_of(open_page("estimate", elsewhere))
+
+
+def test_a_second_column_clusters_two_ways():
+    app = press(open_page("estimate", panel()), "Use clustered errors")
+    assert app.session_state["work"].settings.small_sample
+    widget(app, "second_cluster").set_value("year").run()
+    assert app.session_state["work"].settings.cluster == ("firm", "year")
+    assert "clustered by firm and year" in text_of(app)
+
+
+def test_a_spurious_fit_is_cured_in_one_click():
+    frame = promise.series(np.random.default_rng(0), root=1)
+    model = sem.parse_model("y ~ x\nendogenous: x\ninstruments: z")
+    app = open_page("estimate", Work(model, sem.Table(frame), "walks"))
+    assert "May be spurious" in text_of(app) and "elasticity" not in text_of(app)
+    assert "Report 2SLS" in text_of(press(app, "Use changes"))
 
 
 def test_an_ordinary_regression_is_called_one():

@@ -6,10 +6,11 @@ import sem_engine as sem
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import Advice
 from sem_engine.formatting import markdown
+from sem_engine.inference import ERRORS
 from sem_engine.teaching.working import leading_terms
 from sem_ui import widgets
 from sem_ui.paths import page
-from sem_ui.screens.estimate.controls import add_method, pick, use_covariance
+from sem_ui.screens.estimate.controls import add_method, follow, pick
 from sem_ui.session import state
 from sem_ui.session.meaning import meaning
 
@@ -26,9 +27,9 @@ _EVIDENCE = {  # the link's words, and the tab that it opens
     "overidentification": ("The test", "Tests"),
     "serial_correlation": ("Residuals", "Residuals"),
     "heteroskedasticity": ("Residuals", "Residuals"),
+    "spurious": ("Residuals", "Residuals"),
     "clusters": ("Residuals", "Residuals"),
 }
-_SWITCHES = {"robust": "Use robust errors", "cluster": "Use clustered errors", "hac": "Use HAC errors"}
 
 
 def advice_cards(fits: sem.Comparison) -> None:
@@ -37,12 +38,13 @@ def advice_cards(fits: sem.Comparison) -> None:
         labels = (
             pick("Equation", labels, "equation", lambda label: f"{label}: {_verdict(advices[label])[2]}"),
         )
+    switching = next((label for label in labels if _switch(advices[label])), None)  # one switch serves all
     for place, (column, label) in enumerate(zip(st.columns(len(labels), border=True), labels, strict=True)):
         with column, st.container(gap="xsmall"):
-            _card(fits, label, advices[label], f"advice_{place}")
+            _card(fits, label, advices[label], f"advice_{place}", label == switching)
 
 
-def first_meaning(fits: sem.Comparison, label: str, method: str) -> str:
+def _first_meaning(fits: sem.Comparison, label: str, method: str) -> str:
     """Of the equation's first slope."""
 
     def compose() -> str:
@@ -52,14 +54,25 @@ def first_meaning(fits: sem.Comparison, label: str, method: str) -> str:
 
 
 def _verdict(advice: Advice) -> tuple[str, str, str]:
-    if advice.method and any(evidence.kind == "sign" for evidence in advice.evidence):
+    kinds = {evidence.kind for evidence in advice.evidence}
+    if "spurious" in kinds:
+        return "red", "report", "May be spurious"
+    if advice.method and "sign" in kinds:
         return "orange", "warning", f"{METHODS[advice.method].title}, but the sign is wrong"
     if advice.method:
         return "green", "check", f"Report {METHODS[advice.method].title}"
     return _VERDICTS[advice.verdict]
 
 
-def _card(fits: sem.Comparison, label: str, advice: Advice, key: str) -> None:
+def _switch(advice: Advice) -> str:
+    """The words on the button that changes to the advised errors, if they are not in use."""
+    if advice.cov:
+        return f"Use {ERRORS[advice.cov]} errors"
+    uncorrected = advice.options.get("small_sample", False) > state.current().settings.small_sample
+    return "Use the small-sample correction" * (uncorrected and advice.verdict in ("report", "weak"))
+
+
+def _card(fits: sem.Comparison, label: str, advice: Advice, key: str, switching: bool) -> None:
     colour, icon, words = _verdict(advice)
     verdict = sem.identify(fits.model)[label]
     badges = [widgets.badge(verdict)] * verdict.ordinary + [f":{colour}-badge[:material/{icon}: {words}]"]
@@ -70,18 +83,18 @@ def _card(fits: sem.Comparison, label: str, advice: Advice, key: str) -> None:
             _link(evidence.kind, label, f"{key}_{place}")
     if advice.method and advice.method in fits and label in fits[advice.method].equations:
         with st.container(key=f"meaning_{key}"):
-            widgets.say(first_meaning(fits, label, advice.method))
+            widgets.say(_first_meaning(fits, label, advice.method))
     missing = advice.method if advice.method not in fits.methods else None
-    if missing or advice.cov:
+    if missing or switching:
         with st.container(horizontal=True, gap="xsmall"):
             if missing:
                 st.button(
                     f"Add {METHODS[missing].title}", key=f"{key}_add", on_click=add_method, args=(missing,)
                 )
-            if advice.cov:
-                st.button(
-                    _SWITCHES[advice.cov], key=f"{key}_cov", on_click=use_covariance, args=(advice.cov,)
-                )
+            if switching:
+                st.button(_switch(advice), key=f"{key}_cov", on_click=follow, args=(advice,))
+    if advice.offers:
+        widgets.offers(advice.offers, f"{key}_cure", said=advice.offers[0].reason)
 
 
 def _link(kind: str, label: str, key: str) -> None:

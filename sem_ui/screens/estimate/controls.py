@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.estimators import MAX_HAC_LAGS, METHODS
-from sem_engine.fitting import EquationTests, equation_tests
+from sem_engine.estimators import MAX_HAC_LAGS, METHODS, Options
+from sem_engine.fitting import Advice, EquationTests, equation_tests
 from sem_engine.formatting import markdown
 from sem_ui.session import state
 from sem_ui.session.binding import bound
-from sem_ui.session.work import MAX_KAPPA, Work
+from sem_ui.session.work import MAX_KAPPA, Settings, Work
 
 _COVARIANCES = {
     "classical": "Classical",
     "robust": "Robust to heteroskedasticity",
-    "hac": "HAC: robust to serial correlation too",
+    "ewc": "Cosine (EWC): robust to serial correlation too",
+    "hac": "Newey–West (HAC): the older kind",
     "hessian": "Hessian for FIML, classical for the rest",
     "bhhh": "BHHH for FIML, classical for the rest",
 }
@@ -53,12 +55,38 @@ def options_menu() -> None:
             )
 
 
-def use_covariance(choice: str) -> None:
-    """`choice` is a value of `cov`. After "cluster" may come a colon and a column; the default is the panel's unit."""
-    work = state.current()
+def follow(advice: Advice) -> None:
+    """Change to the errors that the advice calls for."""
+    state.change(settings=_advised(advice))
+
+
+def advised_fit(label: str) -> sem.Fit:
+    """The fit that the tests start from, under the errors by which the advice judged it."""
+    work, settings = state.current(), _advised(state.advice()[label])
+    if settings == work.settings:
+        return instrumented_fit()
+    fits = state.remembered("advised fit", lambda: replace(work, settings=settings).compare("2sls", "ols"))
+    return fits["2sls" if "2sls" in fits else "ols"]
+
+
+def _advised(advice: Advice) -> Settings:
+    settings = state.current().settings
+    if advice.options.get("cov", settings.cov) != settings.cov:
+        settings = replace(settings, cluster=None, lags=None)
+    errors = {
+        key: value for key, value in advice.options.items() if key in ("cov", "cluster", "small_sample")
+    }
+    return settings.with_options(errors)
+
+
+def _use_covariance(choice: str) -> None:
+    """`choice` is a value of `cov`. After "cluster" come a colon and a column."""
     cov, _, column = choice.partition(":")
-    cluster = (column or work.model.panel) if cov == "cluster" else None
-    state.change(settings=replace(work.settings, cov=cov, cluster=cluster, lags=None))
+    state.change(settings=replace(state.current().settings, cov=cov, cluster=column or None, lags=None))
+
+
+def _cluster_by(first: str, second: str | None) -> None:
+    state.change(settings=replace(state.current().settings, cluster=(first, second) if second else first))
 
 
 def add_method(method: str) -> None:
@@ -105,14 +133,24 @@ def tests_of(label: str) -> EquationTests:
 def _covariance() -> None:
     """Each column that could name clusters is a choice of its own, so that none is ever guessed."""
     work = state.current()
-    settings, cluster = work.settings, work.settings.cluster or work.model.panel or ""
+    settings = work.settings
+    cluster, *second = Options(cluster=settings.cluster).clusters or [work.model.panel or ""]
     chosen = _CLUSTER + cluster if settings.cov == "cluster" else settings.cov
-    columns = state.remembered("clusters", lambda: _groupings(work)) + [cluster] * (settings.cov == "cluster")
+    columns = state.remembered("clusters", lambda: _groupings(work)) + [cluster, *second] * (
+        settings.cov == "cluster"
+    )
     names = _COVARIANCES | {_CLUSTER + name: f"Clustered by {name}" for name in columns}
     order = sorted(names, key=lambda key: key in ("hessian", "bhhh"))
     st.selectbox(
-        "Standard errors", order, format_func=names.__getitem__, **bound("cov", chosen, use_covariance)
+        "Standard errors", order, format_func=names.__getitem__, **bound("cov", chosen, _use_covariance)
     )
+    if settings.cov == "cluster":
+        st.selectbox(
+            "And also by",
+            ["", *(name for name in dict.fromkeys(columns) if name != cluster)],
+            format_func=lambda name: name or "Nothing else",
+            **bound("second_cluster", second[0] if second else "", partial(_cluster_by, cluster)),
+        )
     if settings.cov == "hac":
         st.number_input(
             "Lags of the errors to allow for",

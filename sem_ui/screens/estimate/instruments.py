@@ -6,17 +6,17 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.export import tests_table
-from sem_engine.fitting import endogenous_regressors
+from sem_engine.fitting import endogenous_regressors, equation_tests
 from sem_engine.formatting import markdown, number, unquoted
 from sem_engine.teaching.working import first_stage
 from sem_ui import widgets
 from sem_ui.charts.diagnostics import anderson_rubin_figure
-from sem_ui.screens.estimate.controls import instrumented_fit, pick, tests_of
+from sem_ui.screens.estimate.controls import advised_fit, pick
 from sem_ui.session import state
 
 
 def instruments(fits: sem.Comparison) -> None:
-    fit = instrumented_fit()
+    fit = advised_fit(fits.model.labels[0])
     labels = [label for label in fits.model.labels if endogenous_regressors(fit, label)]
     if not labels:
         st.info("No equation has an endogenous regressor, so the model needs no instruments.")
@@ -25,13 +25,16 @@ def instruments(fits: sem.Comparison) -> None:
     with st.container(horizontal=True):
         label = pick("Equation", labels, "equation")
         term = pick("Endogenous regressor", endogenous_regressors(fit, label), "regressor", work.describe)
-    tests = tests_of(label)
+    tests = state.remembered(("advised tests", label), lambda: equation_tests(fit, label))
     if strength := tests.strength:
         (st.warning if strength.weak else st.success)(markdown(unquoted(strength.sentence)))
     left, right = st.columns([3, 2], gap="medium")
     with left, widgets.explained(st.info):
         found = state.remembered(("set", label, term), lambda: sem.anderson_rubin(fit, label, term))
-        sentence = f"The 95% Anderson–Rubin set for {work.describe(term)} is {found.text}. {found.sentence}"
+        sentence = found.sentence
+        if found.intervals:
+            opening = f"By the 95% Anderson–Rubin set, the coefficient of {work.describe(term)}"
+            sentence = f"{opening} could be {found.words}. {sentence}"
         figure = state.remembered(("set chart", label, term), lambda: anderson_rubin_figure(fit, label, term))
         widgets.chart(figure, sentence, "anderson-rubin")
         widgets.say(sentence)

@@ -8,14 +8,14 @@ import sem_engine as sem
 from sem_engine.errors import capitalised
 from sem_engine.estimators import METHODS
 from sem_engine.export import implied_table, results_table
-from sem_engine.fitting import WEAK, headline, sample_of
+from sem_engine.fitting import WEAK, Derived, headline, sample_of
 from sem_engine.formatting import Note, is_warning
 from sem_engine.model import Market, Term, market_of
 from sem_engine.teaching.working import leading_terms
 from sem_ui import stage, widgets
 from sem_ui.charts.coefficients import coefficient_figure
 from sem_ui.charts.market import market_figure
-from sem_ui.screens.estimate.advice import SIDE_BY_SIDE, TABLE_ANCHOR, advice_cards, first_meaning
+from sem_ui.screens.estimate.advice import SIDE_BY_SIDE, TABLE_ANCHOR, advice_cards
 from sem_ui.screens.estimate.controls import pick
 from sem_ui.session import state
 from sem_ui.session.meaning import emphasis
@@ -98,8 +98,6 @@ def _coefficients(fits: sem.Comparison, label: str) -> None:
     )
     widgets.chart(figure, f"Coefficients of {label} with 95% intervals. {sentence}", "coefficients")
     widgets.say(f"{sentence} Bars are 95% intervals.")
-    if state.advice()[label].method is None and "2sls" in fits and label in fits["2sls"].equations:
-        widgets.notes([f"{first_meaning(fits, label, '2sls')} The advice above says why to doubt it."])
 
 
 def _quantities(fits: sem.Comparison) -> None:
@@ -108,17 +106,20 @@ def _quantities(fits: sem.Comparison) -> None:
     if example is None or not example.quantities:
         return
 
-    def cell(fit: sem.Fit, function: str) -> tuple[float, float]:
+    def derived(fit: sem.Fit, function: str) -> Derived:
         try:
-            found = sem.delta_method(fit, function, where=example.definitions)
+            return sem.delta_method(fit, function, where=example.definitions)
         except sem.SemError:
-            return nan, nan
-        return found.estimate, found.std_error
+            return Derived(nan, nan, nan, nan)
 
     rows = state.remembered(
         "quantities",
         lambda: {
-            name: [cell(fit, text) for fit in fits.values()] for name, text in example.quantities.items()
+            name: [derived(fit, text) for fit in fits.values()] for name, text in example.quantities.items()
         },
     )
-    st.html(implied_table([METHODS[method].title for method in fits], rows))
+    cells = {name: [(each.estimate, each.std_error) for each in row] for name, row in rows.items()}
+    st.html(implied_table([METHODS[method].title for method in fits], cells))
+    trusts = (each.trust for row in rows.values() for each in row if each.trust)
+    for found in {each.caveat: each for each in trusts}.values():
+        widgets.caveat(found)

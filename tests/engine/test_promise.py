@@ -1,0 +1,131 @@
+"""Following the advice leads to intervals that hold the truth, or to a refusal with a cure."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import sem_engine as sem
+from benchmarks import promise
+from tests.engine.worlds import DEMAND, panel, series, uneven
+
+IV = "y ~ x\nendogenous: x\ninstruments: z"
+SAMPLES = 60
+CHIEF = ("18 units × 28 periods, with unit parts", "AR(0.6)", "AR(0.92)", "Random walks")
+
+
+def advice(model, frame, **options):
+    return next(iter(sem.advise(sem.compare(model, frame, ["2sls"], **options)).values()))
+
+
+def walks(seed=0):
+    return promise.series(np.random.default_rng(seed), root=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("world", [w for w in promise.WORLDS if w.name in CHIEF], ids=lambda w: w.name)
+def test_few_are_misled(world):
+    """A short run, against the most that chance allows at the promised rate."""
+    misled, answered = promise.rates(world, SAMPLES)
+    assert misled * SAMPLES <= stats.binom.ppf(0.95, SAMPLES, promise.MOST_MISLED)
+    assert answered >= promise.LEAST_ANSWERED * world.mild
+
+
+@pytest.mark.parametrize("lines", ["", "\npanel: firm\ntime: year"])
+def test_a_panel_is_clustered_with_the_correction_whether_or_not_the_model_names_it(lines):
+    options = {"cov": "cluster", "cluster": "firm", "small_sample": True}
+    assert advice(DEMAND + lines, panel(18, 28)).options == options
+    followed = advice(DEMAND + lines, panel(18, 28), **options)
+    assert (followed.cov, followed.options) == (None, options)
+
+
+def test_shocks_to_all_units_at_once_add_a_second_way_unless_effects_absorb_them():
+    frame, model = promise.panel(np.random.default_rng(0), 25, 20, common=1), f"{IV}\npanel: firm\ntime: year"
+    assert advice(model, frame).options["cluster"] == ["firm", "year"]
+    assert advice(f"{model}\neffects: year", frame).options["cluster"] == "firm"
+
+
+def test_an_instrument_that_varies_across_few_clusters_leads_to_the_set():
+    found = advice(f"{IV}\npanel: firm", promise.panel(np.random.default_rng(1), 6, 40, lasting=2))
+    assert found.verdict == "weak" and "Anderson–Rubin" in found.sentence
+
+
+def test_one_kind_of_error_is_advised_for_the_whole_model():
+    frame = series(300).assign(other=uneven(300).q.to_numpy() - uneven(300).m, spread=uneven(300).r)
+    model = f"{DEMAND}\nsecond: other ~ spread\ntime: year"
+    found = sem.advise(sem.compare(model, frame, ["2sls"]))
+    assert {each.cov for each in found.values()} == {"ewc"}
+    assert "robust" not in repr(found)
+
+
+def test_newey_west_gives_way_to_cosines():
+    assert advice(f"{DEMAND}\ntime: year", series(), cov="hac", lags=3).options == {"cov": "ewc"}
+
+
+def test_the_options_name_a_method_that_compare_would_not_run():
+    fits = sem.compare(DEMAND, series(rho=0), ["fuller"], fuller=4)
+    found = sem.advise(fits)["demand"]
+    again = sem.compare(DEMAND, series(rho=0), **found.options)
+    pd.testing.assert_series_equal(again[found.method].params, fits["fuller"].params)
+
+
+def test_random_walks_may_be_spurious_and_every_cure_recovers_the_slope():
+    frame = promise.series(np.random.default_rng(0), 1, 2000)
+    found = advice(IV, frame)
+    assert (found.verdict, found.evidence[0].kind) == ("invalid", "spurious")
+    assert [offer.action for offer in found.offers] == ["Use changes", "Add last period's values"]
+    for offer in found.offers:
+        assert sem.estimate(offer.text, frame).params.iloc[1] == pytest.approx(promise.SLOPE, abs=0.1)
+    assert "may be spurious" in repr(sem.estimate(IV, frame))
+
+
+def test_changes_drop_a_trend_and_keep_seasons_and_positive_series_may_grow():
+    frame = walks().assign(season=list("abcd") * 30, t=np.arange(120))
+    frame[["y", "x", "z"]] += 100
+    offers = {o.action: o.text for o in advice(IV.replace("~ x", "~ x + t + season"), frame).offers}
+    assert "diff(y) ~ diff(x) + season\n" in offers["Use changes"]
+    assert "diff(log(y)) ~ diff(log(x)) + season\n" in offers["Use growth rates"]
+
+
+def test_an_identity_goes_into_changes_with_its_equations():
+    frame = walks().assign(gdp=lambda f: f.y + f.z.cumsum(), spent=lambda f: f.z.cumsum())
+    model = "define: rest = gdp - y\ny ~ gdp\ngdp = y + rest\nexogenous: rest"
+    changes = advice(model, frame).offers[0].text
+    assert sem.estimate(changes, frame).instruments == ("const", "diff(rest)")
+
+
+def test_rows_out_of_time_order_are_dated_in_one_step():
+    frame = series().sort_values("p")
+    found = advice(DEMAND, frame)
+    assert found.verdict == "invalid"
+    assert advice(found.offers[0].text, frame).options == {"cov": "ewc"}
+
+
+def test_only_correlation_at_an_instrument_s_own_lag_spoils_it():
+    (world,) = (world for world in promise.WORLDS if world.name.startswith("Differenced"))
+    frames = [world.draw(np.random.default_rng(seed)) for seed in range(40)]
+    assert [advice(world.model, frame).verdict for frame in frames].count("invalid") <= 5
+    second = advice(f"{DEMAND}, lag(p, 2)\ntime: year".replace("r, w, ", ""), series(2000, strength=3))
+    assert second.verdict == "invalid" and "at lag 2" in second.sentence
+
+
+def test_the_tests_never_contradict_the_advice():
+    """Under uneven errors Sargan rejects too often, and the classical F flatters."""
+    overruled = 0
+    for seed in range(15):
+        fits = sem.compare(DEMAND, uneven(seed=seed), ["2sls"])
+        found, tests = sem.advise(fits)["demand"], sem.diagnose(fits["2sls"]).equations["demand"]
+        said = " ".join(test.sentence for test in (tests.sargan, tests.hansen_j, tests.liml_root))
+        if found.verdict == "report":
+            assert "disagree" not in said and tests.strength.sentence.startswith("The instruments are strong")
+        if found.verdict == "weak":
+            assert tests.strength.sentence.startswith("Weak")
+        overruled += "go by that" in said
+    assert overruled
+
+
+def test_klein_s_warnings_say_first_that_the_years_are_few():
+    klein = sem.example("klein")
+    fits = sem.compare(klein.model, klein.table)
+    assert all(found.sentence.startswith("21 years are few") for found in sem.advise(fits).values())
+    assert "3SLS spreads the fault of wages" in repr(fits["3sls"]).replace("\n ", "")
