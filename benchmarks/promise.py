@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import sem_engine as sem
 from sem_engine.arrays import Array
@@ -46,7 +47,7 @@ def _ar(rng: Random, root: float, *shape: int) -> Array:
     return np.asarray(values[..., skipped:] * (np.sqrt(1 - root**2) or 1))
 
 
-def _frame(z: Array, u: Array, v: Array, strength: float = 1.0, **more: Array) -> pd.DataFrame:
+def _frame(z: Array, u: Array, v: Array, strength: float = 1.0, **more: ArrayLike) -> pd.DataFrame:
     x = strength * z + 0.6 * u + 0.8 * v
     return pd.DataFrame({"y": SLOPE * x + u, "x": x, "z": z, **more})
 

@@ -86,7 +86,7 @@ def advise(fits: Comparison, *, name: Namer = str) -> Advices:
 def _keywords(options: Options, method: str | None) -> dict[str, Any]:
     """Those that differ from the defaults."""
     cluster = list(options.clusters) if len(options.clusters) > 1 else options.cluster
-    wanted = {
+    wanted: dict[str, Any] = {
         "cov": options.cov,
         "cluster": cluster,
         "lags": options.lags,
