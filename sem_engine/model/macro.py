@@ -10,7 +10,11 @@ The identity is in changes too, or the lagged levels would become instruments an
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from sem_engine.model.algebra import linear_form
+from sem_engine.model.definitions import expanded
 from sem_engine.model.editing import edited, mapped
+from sem_engine.model.expressions import Reader
+from sem_engine.model.lines import Identity
 from sem_engine.model.model import Model
 from sem_engine.model.recasting import named
 from sem_engine.model.terms import Call, Expr, Lag, Term
@@ -49,10 +53,38 @@ def read(model: Model) -> list[list[Term]] | None:
     return [*([term] for term in lefts), government, taxes, [term for term in rates if term not in taxes]]
 
 
-def rest_of(model: Model) -> str | None:
-    """The given name that closes the identity, whatever it is called by now."""
-    spending = _levels(model, (term for identity in model.identities for _, term in identity.right))
-    return next((term.title for term in reversed(spending) if term.title in model.given), None)
+def rest_of(model: Model, index: int = 0) -> str | None:
+    """The given name, whatever it is by now, that is defined as just what an identity leaves over."""
+    formulas = {item.name: item.term.expr for item in model.definitions if item.given}
+    for name in formulas:
+        leftover = _leftover(model, model.identities[index], name)
+        if leftover and linear_form(expanded(leftover, model.names).expr) == linear_form(formulas[name]):
+            return name
+    return None
+
+
+def kept_closed(before: Model, after: Model) -> Model:
+    """After an edit to the identities, define each one's rest anew, so that it still holds."""
+    if len(before.identities) != len(after.identities):
+        return after
+    rests = {rest_of(before, index): identity for index, identity in enumerate(after.identities)}
+    definitions = (
+        replace(item, term=_leftover(after, rests[item.name], item.name) or item.term)
+        if item.name in rests
+        else item
+        for item in after.definitions
+    )
+    return edited(after, definitions=tuple(definitions))
+
+
+def _leftover(model: Model, identity: Identity, name: str) -> Term | None:
+    """What the name must be for the identity to hold, which is in levels if the identity is all in changes."""
+    terms = list(identity.terms)
+    if all(isinstance(term.expr, Call) and term.expr.function == "diff" for term in terms):
+        terms = [_levels(model, [term])[0] for term in terms]
+    right = [(weight, term) for (weight, _), term in zip(identity.right, terms[1:], strict=True)]
+    others = tuple(part for part in right if part != (1, Term.column(name)))
+    return Reader(Identity(terms[0], others).gap).formula() if 0 < len(others) < len(right) else None
 
 
 def responds_at_once(model: Model) -> bool:

@@ -144,9 +144,7 @@ class _WithRest(Template):
                 f"{rest} is the spending that the others leave over. Choose a column of the data."
             )
         new = super().recast(macro.with_response(model, False), index, terms)
-        formula = self.model(self.read(new) or ()).definitions[0].term
-        definitions = (replace(item, term=formula) if item.name == rest else item for item in new.definitions)
-        return macro.with_response(edited(new, definitions=tuple(definitions)), at_once)
+        return macro.with_response(macro.kept_closed(model, new), at_once)
 
 
 def _spelled(cast: Cast) -> list[list[str]]:

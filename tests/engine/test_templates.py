@@ -4,6 +4,7 @@ import pytest
 
 import sem_engine as sem
 from sem_engine.model import Column, Term, parse_term
+from sem_engine.model.macro import kept_closed
 from sem_engine.model.recasting import with_logs
 from sem_engine.model.templates import ACCELERATOR, KEYNES, KLEIN, MARKET, SINGLE, likeliest, template_of
 from sem_engine.teaching.working.hints import hint
@@ -136,3 +137,20 @@ def test_the_rest_of_spending_takes_no_name_in_use_and_leaves_with_its_model():
     assert str(model) == SAMUELSON.replace("rest", "rest_2") + "\ntime: year"
     assert str(ACCELERATOR.started(model, cast, "yci")) == SAMUELSON + "\ntime: year"
     assert str(SINGLE.started(model, cast[:1], "yci")) == "y ~ 1\ntime: year"
+
+
+@pytest.mark.parametrize(
+    ("before", "added", "formula"),
+    [
+        (SAMUELSON, ("diff(rest)", "diff(rest) - diff(m)"), "y - c - i + m"),
+        (
+            "define: rest = y - c\nc ~ y\ny = c + rest\nexogenous: rest",
+            ("+ rest", "+ 2*g + rest"),
+            "y - c - 2*g",
+        ),
+        ("define: rest = x - m\nc ~ y\ny = c + rest\nexogenous: rest", ("+ rest", "+ g + rest"), "x - m"),
+    ],
+)
+def test_only_a_rest_follows_an_edit_to_its_identity(before, added, formula):
+    model = kept_closed(sem.parse_model(before), sem.parse_model(before.replace(*added)))
+    assert str(model.definitions[0]) == f"define: rest = {formula}"

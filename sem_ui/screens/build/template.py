@@ -110,16 +110,35 @@ def _roles(template: Template, cast: Cast, logs: bool = False) -> None:
     work = state.current()
     bases = [[named(work.model, unlogged(term.expr)) for term in terms] for terms in cast]
     options = Choices([*variables(numeric=True), *(term for terms in bases for term in terms)])
+    labels = {} if work.example else work.labels  # an agency's codes say little
+
+    def described(name: str) -> str:
+        return f"{name} · {labels[name]}" if name in labels else name
+
     suggested = [[]] * len(cast) if work.example else template.suggested(numeric_names(work))
     with st.container(horizontal=True, vertical_alignment="bottom", key="roles"):
         for index, (role, terms) in enumerate(zip(template.roles, bases, strict=True)):
             mark = " :gray-badge[suggested]" * (bool(terms) and terms == suggested[index])
             label, key = role.name + mark, f"role_{role.name}"
             if role.several:
-                options.several(label, key, terms, partial(_cast, template, index), placeholder="None")
+                options.several(
+                    label,
+                    key,
+                    terms,
+                    partial(_cast, template, index),
+                    placeholder="None",
+                    format_func=described,
+                )
             else:
                 one = partial(_cast_one, template, index)
-                options.one(label, key, next(iter(terms), None), one, placeholder="Choose a column")
+                options.one(
+                    label,
+                    key,
+                    next(iter(terms), None),
+                    one,
+                    placeholder="Choose a column",
+                    format_func=described,
+                )
         if logs:
             on = all(terms[0] != base[0] for terms, base in zip(cast, bases, strict=True))
             label = "Both in logs" if template is MARKET else "In logs"
