@@ -19,6 +19,7 @@ MOST_MILLISECONDS = 33
 CASES = {
     "no shifters": ("scenario=none", "supply_shock", ()),
     "overidentified": ("scenario=over", "rainfall", ()),
+    "1,000 points": ("scenario=over&n=1000", "rainfall", ()),
     "rival curves": ("scenario=none&view=rival&turn=-40", "turn", ()),
     "fish, shifter": ("", "stop", ("Real market", "Shift")),
     "fish, tax": ("", "tax", ("Real market", "Tax")),
@@ -26,7 +27,7 @@ CASES = {
 
 # Listens after the stage does, so its frame callback follows the stage's, and its message follows the paint.
 _WATCH = """(stage) => {
-  const picture = () => stage.querySelector(".chart svg svg").innerHTML;
+  const picture = () => stage.querySelector(".chart .cartesianlayer").innerHTML;
   let before = picture();
   window.steps = [];
   stage.addEventListener("input", (event) => {
@@ -56,7 +57,7 @@ def drag(page: Page, address: str, slider: str, steps: int = STEPS, presses: Seq
     page.wait_for_selector(".st-key-market_stage .point")
     for name in presses:
         page.locator(".stage").get_by_role("button", name=name, exact=True).click()
-    page.wait_for_function("performance.getEntriesByName('sem-lab-loaded-ahead').length")
+    harness.settle(page)
     page.wait_for_timeout(800)
     at_start = len(sent)
     box = page.locator(f'input[name="{slider}"]').bounding_box()
@@ -81,7 +82,7 @@ def main() -> int:
         browser = harness.launch(playwright)
         for name, (query, slider, presses) in CASES.items():
             page = browser.new_page(viewport=harness.DESKTOP)
-            times, messages = drag(page, f"{url}/?{query}&n=200", slider, presses=presses)
+            times, messages = drag(page, f"{url}/?{query}", slider, presses=presses)
             page.close()
             median = statistics.median(times) if times else float("inf")
             met = len(times) >= LEAST_REDRAWN * STEPS and median <= MOST_MILLISECONDS and not messages

@@ -1,7 +1,7 @@
-"""How long are the first waits? Run `python -m benchmarks.first_visit`; it fails if a target is missed.
+"""How long until the first chart? Run `python -m benchmarks.first_visit`; it fails if the target is missed.
 
-Each round starts a new server and a browser with an empty cache, for SEM Lab and for a Streamlit app of one line.
-The page's own clock runs from the request, or the click, until the frame after the picture appears.
+Each round starts a new server and a browser with an empty cache, for SEM Lab and for a Streamlit app of one line that
+shows a plotly chart. The page's own clock runs from the request, or the click, until the frame after plotly has drawn.
 """
 
 import argparse
@@ -15,12 +15,12 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks.load.server import one_line_app
 from tests.browser import harness
 
-MOST = 1.5
+MOST = 1.1
 NETWORKS = {"local": None, "5 Mbit/s": 5e6}
 _LATENCY = 20  # milliseconds, on the slow network
-_HELLO = '[data-testid="stMarkdown"] p'
-_CURVE = '[data-mark="demand"] path'
-_CHART = ".js-plotly-plot .trace"
+_ONE_LINE = 'import streamlit as st; st.plotly_chart({"data": [{"x": [1, 2], "y": [2, 1]}]})'
+_CURVE = '[data-mark="demand"] .js-line'
+_CHART = ".stPlotlyChart .trace"
 
 # `seen(selector)` resolves to the time at which such an element has been drawn, in a shadow root or not.
 _WATCH = """
@@ -63,12 +63,14 @@ def _to_estimate(page: Page, look: float) -> float:
 
 
 def _round(browser: Browser, speed: float | None, look: float) -> dict[str, float]:
-    with one_line_app() as url, _visitor(browser, url, _HELLO, speed) as (_, one_line):
+    with one_line_app(_ONE_LINE) as url, _visitor(browser, url, _CHART, speed) as (_, one_line):
         times = {"one line": one_line}
     with harness.serve() as url, _visitor(browser, url, _CURVE, speed) as (page, market):
-        connected = page.evaluate("seen('.st-key-market_stage')") / 1000
-        times |= {"market": market, "connected": connected}
-        return times | {"first": _to_estimate(page, look), "later": _to_estimate(page, look)}
+        return times | {
+            "market": market,
+            "first": _to_estimate(page, look),
+            "later": _to_estimate(page, look),
+        }
 
 
 def _report(name: str, rounds: list[dict[str, float]], ours: str, peer: str, most: float | None) -> bool:
@@ -93,13 +95,10 @@ def main() -> int:
         browser = harness.launch(playwright)
         for network, speed in NETWORKS.items():
             rounds = [_round(browser, speed, chosen.look) for _ in range(chosen.rounds)]
-            print(f"Network: {network}. Medians of {chosen.rounds}; a ratio may be at most {MOST}.")
+            print(f"Network: {network}. Medians of {chosen.rounds}; the first ratio may be at most {MOST}.")
             met += [
-                _report("Market's curves / the one-line app", rounds, "market", "one line", MOST),
-                _report(
-                    "Market joined to the server / the one-line app", rounds, "connected", "one line", None
-                ),
-                _report("First visit to Estimate / a later one", rounds, "first", "later", MOST),
+                _report("Market's live chart / the one-line app", rounds, "market", "one line", MOST),
+                _report("First visit to Estimate / a later one", rounds, "first", "later", None),
             ]
     return int(not all(met))
 

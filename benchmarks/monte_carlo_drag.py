@@ -20,9 +20,11 @@ CASES = {
     "efficiency": ("Error correlation",),
     "own": ("Instrument strength",),
 }
+PILE = '.sampling [data-mark^="pile-"]'
 
 _WATCH = """(root) => {
-  const piles = () => [...root.querySelectorAll(".pile")].map((pile) => pile.getAttribute("d")).join();
+  const plot = root.querySelector(".js-plotly-plot");
+  const piles = () => [...plot.querySelectorAll(".js-fill")].map((pile) => pile.getAttribute("d")).join();
   let before = piles();
   window.steps = [];
   root.oninput = (event) => window.steps.push(new Promise((resolve) => requestAnimationFrame(() => {
@@ -30,7 +32,7 @@ _WATCH = """(root) => {
     channel.port1.onmessage = () => {
       const milliseconds = performance.now() - event.timeStamp;
       const after = piles();
-      resolve([after === before ? null : milliseconds, root.querySelector(".axis")?.innerHTML]);
+      resolve([after === before ? null : milliseconds, String(plot.layout.xaxis.range)]);
       before = after;
     };
     channel.port2.postMessage(0);
@@ -50,7 +52,7 @@ class Drag(NamedTuple):
 
 
 def drag(page: Page, slider: str) -> Drag:
-    page.wait_for_selector(".sampling .pile", state="attached")
+    page.wait_for_selector(PILE, state="attached")
     start = time.monotonic()
     page.wait_for_selector(".sampling:not(.computing)", timeout=120_000)
     wait = time.monotonic() - start

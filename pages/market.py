@@ -7,7 +7,6 @@ from sem_ui.session import state
 stage.full_page()
 
 # The stage is on its way to the browser, and the rest gets Estimate ready while the visitor looks.
-stage.rehearse()
 if state.current().untouched_example:  # a class shares these estimates, so they are computed once
     state.layout()
     state.advice()

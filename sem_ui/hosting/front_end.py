@@ -14,14 +14,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 _ROOT = Path(str(files("streamlit") / "static"))
 _TYPES = {".js": "text/javascript", ".css": "text/css"}
-# Each file's name holds a hash of its content.
-_HEADERS = {
-    "Content-Encoding": "gzip",
-    "Vary": "Accept-Encoding",
-    "Cache-Control": "public, immutable, max-age=31536000",
-}
-# What Estimate draws with, and Market does not: the beginnings of the files' names.
-_AHEAD = ("PlotlyChart", "Selectbox", "Button", "ButtonGroup", "rehype-raw")
+# For a file whose address holds a hash of its content.
+FOR_GOOD = "public, immutable, max-age=31536000"
+_HEADERS = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding", "Cache-Control": FOR_GOOD}
 
 
 def path_in_app(scope: Scope) -> str | None:
@@ -39,11 +34,18 @@ def index_page() -> str:
 
 
 @cache
-def scripts_ahead() -> list[str]:
-    """Addresses, relative to the app, for a browser to load while its visitor looks at the first page."""
-    return [
-        path.relative_to(_ROOT).as_posix() for name in _AHEAD for path in _ROOT.glob(f"static/js/{name}.*.js")
-    ]
+def plotly_chunk() -> str:
+    """The address in the app of Streamlit's own plotly, or nothing if no script of its sets `window.Plotly`."""
+    chunks = (
+        path for path in _ROOT.glob("static/js/PlotlyChart.*.js") if b"window.Plotly=" in path.read_bytes()
+    )
+    return next((path.relative_to(_ROOT).as_posix() for path in chunks), "")
+
+
+@cache
+def plotly_library() -> str:
+    """The copy that comes with the Python package, which needs nothing of Streamlit's."""
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
 def typeface() -> bytes:

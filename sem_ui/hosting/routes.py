@@ -1,60 +1,46 @@
-"""Files that the browser fetches from the app itself, so that it never needs the network."""
+"""Scripts that the browser fetches from the app itself, so that it never needs the network."""
 
 import gzip
-import zlib
-from collections.abc import Callable
-from functools import cache, lru_cache, partial
-from importlib.resources import files
-from threading import Lock
+from functools import lru_cache
 
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import BaseRoute, Route
 
-from sem_ui.hosting.linking import linked
-from sem_ui.paths import PACKAGE
-
-Source = Callable[[], str]
-_PACKING = Lock()
+from sem_ui.hosting import linking
+from sem_ui.hosting.front_end import FOR_GOOD, plotly_chunk, plotly_library
 
 
-@cache
-def stage_script() -> str:
-    return f"window.semLabStage ??= {linked(PACKAGE / 'stage' / 'web' / 'main.js')};\n"
+@lru_cache(maxsize=256)
+def _packed(script: str) -> bytes:
+    """Compressed once, and not for each student who arrives."""
+    return gzip.compress(script.encode(), compresslevel=6, mtime=0)
 
 
-def _plotly_script() -> str:
-    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes().decode()
-
-
-_SCRIPTS: dict[str, Source] = {
-    "/sem-lab/plotly.min.js": _plotly_script,
-    "/sem-lab/stage/main.js": stage_script,
-}
-
-
-@lru_cache(maxsize=len(_SCRIPTS))
-def _packed(source: Source) -> tuple[bytes, str]:
-    """Compressed once, and not for each student who arrives, with its ETag."""
-    packed = gzip.compress(source().encode(), compresslevel=3, mtime=0)
-    return packed, f'"{zlib.crc32(packed):x}"'
-
-
-def _script(source: Source, request: Request) -> Response:
-    # Never from a cache unchecked: after an upgrade, an old script must not meet new data.
-    headers = {"Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+def _script(request: Request, script: str, cache: str) -> Response:
+    headers = {"Cache-Control": cache, "Vary": "Accept-Encoding"}
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
-        return Response(source(), media_type="text/javascript", headers=headers)
-    with _PACKING:
-        packed, headers["ETag"] = _packed(source)
-    if request.headers.get("If-None-Match") == headers["ETag"]:
-        return Response(status_code=304, headers=headers)
-    return Response(packed, media_type="text/javascript", headers=headers | {"Content-Encoding": "gzip"})
+        return Response(script, media_type="text/javascript", headers=headers)
+    headers["Content-Encoding"] = "gzip"
+    return Response(_packed(script), media_type="text/javascript", headers=headers)
 
 
-# The stage asks relative to its page, so under `server.baseUrlPath` the path has a prefix.
+async def _module(request: Request) -> Response:
+    script = linking.sources().get(request.path_params["name"])
+    if script is None or request.path_params["version"] != linking.version():
+        return Response(status_code=404)
+    return _script(request, script, FOR_GOOD)
+
+
+def _plotly(request: Request) -> Response:
+    """A module that sets `window.Plotly`. It borrows Streamlit's copy if it can, so a browser loads only one."""
+    chunk = plotly_chunk()
+    return _script(request, f'import "../{chunk}";' if chunk else plotly_library(), "no-cache")
+
+
+# Pages ask relative to their own address, so under `server.baseUrlPath` the path has a prefix.
 ROUTES: list[BaseRoute] = [
-    Route(prefix + path, partial(_script, source))
+    Route(prefix + path, endpoint)
     for prefix in ("", "/{base:path}")
-    for path, source in _SCRIPTS.items()
+    for path, endpoint in (("/sem-lab/web/{version}/{name:path}", _module), ("/sem-lab/plotly.js", _plotly))
 ]

@@ -5,7 +5,6 @@ from sem_ui.stage.market import model, notes, ols_limit, sample, truth, world
 from sem_ui.stage.mount import embed, embed_market
 from sem_ui.stage.page import full_page
 from sem_ui.stage.present import SLOPE_UNITS, present_mode
-from sem_ui.stage.rehearsal import rehearse
 from sem_ui.stage.settings import SCENARIOS, Settings
 
 __all__ = [
@@ -20,7 +19,6 @@ __all__ = [
     "notes",
     "ols_limit",
     "present_mode",
-    "rehearse",
     "sample",
     "stage_button",
     "truth",

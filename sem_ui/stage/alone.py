@@ -4,10 +4,9 @@ import base64
 from functools import cache
 from typing import Any
 
-from sem_ui.hosting.front_end import typeface
-from sem_ui.hosting.linking import script_json
-from sem_ui.hosting.routes import stage_script
-from sem_ui.stage.look import theme
+from sem_ui.hosting.front_end import plotly_library, typeface
+from sem_ui.hosting.linking import import_map, script_json
+from sem_ui.stage.look import ENTRY, theme
 
 # The data take the place of the last `null`, here or in the download button's script.
 _PAGE = """<!doctype html>
@@ -26,8 +25,9 @@ body {{ margin: 0.75rem 1rem; }}
 </head>
 <body>
 <noscript>This market needs JavaScript.</noscript>
-<script>{script}</script>
-<script>semLabStage.standAlone(null);</script>
+<script>{plotly}</script>
+{modules}
+<script type="module">import {{ standAlone }} from "entry"; standAlone(null);</script>
 </body>
 </html>
 """
@@ -40,4 +40,5 @@ def page_of(data: dict[str, Any]) -> str:
 
 @cache
 def empty_page() -> str:
-    return _PAGE.format(theme=theme(), font=base64.b64encode(typeface()).decode(), script=stage_script())
+    font = base64.b64encode(typeface()).decode()
+    return _PAGE.format(theme=theme(), font=font, plotly=plotly_library(), modules=import_map(ENTRY))

@@ -7,6 +7,7 @@ from sem_ui.charts import palette
 from sem_ui.paths import PACKAGE, ROOT
 
 WEB = PACKAGE / "stage" / "web"
+ENTRY = WEB / "main.js"
 LOOK = {
     "colours": {
         "demand": palette.DEMAND,

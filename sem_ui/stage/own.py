@@ -22,6 +22,7 @@ from sem_ui.stage.look import LOOK
 Data = dict[str, Any]
 ROLES = ("demand", "supply")
 TRUTH = "truth"
+_MOST_TOLD = 8
 
 
 def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) -> Data:
@@ -44,7 +45,8 @@ def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) ->
         **LOOK,
         **words.wording(work, fits, rows, market, pair, named),
         "points": _points(points[rows.drawn]),
-        "mean": _points(np.average(points, axis=0, weights=rows.weights)[None])[0],
+        "mean": _point(np.average(points, axis=0, weights=rows.weights)),
+        "columns": _columns(rows, pair),
         "curves": [_curve(fits, rows, role, curve) for role, curve in zip(ROLES, pair, strict=True)],
         "methods": methods,
         "levers": [_lever(work, lever) for lever in levers],
@@ -138,14 +140,14 @@ def _curve(fits: sem.Comparison, rows: Rows, role: str, curve: Curve) -> Data:
             {
                 "term": term.text,
                 "name": words.name_of(term),
-                "dummy": bool(np.isin(rows.observed(term.expr), (0, 1)).all()),
+                "dummy": _is_dummy(rows.observed(term.expr)),
             }
             for term in curves.shifters(rows.model, curve)
         ],
         "instruments": [words.name_of(term) for term in found.instruments],
         "points": _points(found.points),
         "levels": found.levels.tolist(),
-        "means": {level: _points(mean[None])[0] for level, mean in found.means.items()} if grouped else None,
+        "means": {level: _point(mean) for level, mean in found.means.items()} if grouped else None,
     }
 
 
@@ -159,6 +161,18 @@ def _evidence(fits: sem.Comparison, curve: Curve) -> Data:
     if strength := equation_tests(fits["2sls"], curve.label).strength:
         found |= {"f": _finite(strength.statistic), "fName": strength.name, "weak": bool(strength.weak)}
     return found
+
+
+def _columns(rows: Rows, pair: Iterable[Curve]) -> list[Data]:
+    """The shifters that a point tells of on hover, with dummies last."""
+    terms = dict.fromkeys(term for curve in pair for term in curves.shifters(rows.model, curve))
+    values = {term: rows.observed(term.expr)[rows.drawn] for term in terms}
+    shown = sorted(terms, key=lambda term: _is_dummy(values[term]))[:_MOST_TOLD]
+    return [{"name": words.name_of(term), "values": _short(values[term])} for term in shown]
+
+
+def _is_dummy(values: Array) -> bool:
+    return bool(np.isin(values, (0, 1)).all())
 
 
 def _lever(work: Work, lever: curves.Lever) -> Data:
@@ -188,5 +202,10 @@ def _short(values: Array) -> list[float]:
     return [float(f"{value:.10g}") for value in values]
 
 
+def _point(point: Array) -> dict[str, float]:
+    return dict(zip("xy", _short(point), strict=True))
+
+
 def _points(points: Array) -> list[dict[str, float]]:
-    return [{"x": x, "y": y} for x, y in zip(_short(points[:, 0]), _short(points[:, 1]), strict=True)]
+    """`t` is each one's place among the rows drawn."""
+    return [_point(point) | {"t": t} for t, point in enumerate(points)]

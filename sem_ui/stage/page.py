@@ -7,7 +7,6 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_ui import paths, widgets
-from sem_ui.hosting.front_end import scripts_ahead
 from sem_ui.session import state
 from sem_ui.session.binding import tell
 from sem_ui.session.systems import is_invented
@@ -43,7 +42,7 @@ def _stage() -> None:
 def _simulated(note: str) -> None:
     settings, fault = link.read(st.query_params)
     data = simulated_stage(settings, note or fault)
-    match mount(_KEY, data, hasOwn=has_market(), ahead=scripts_ahead()):
+    match mount(_KEY, data, hasOwn=has_market()):
         case {"action": "estimate", "query": str(query)}:
             state.adopt(_sampled(_settings_in(query)))
             st.switch_page(paths.page("estimate"))
@@ -68,7 +67,7 @@ def _own(data: dict[str, Any]) -> None:
     if not link.asks_for_own(st.query_params):
         st.query_params.update(link.OWN)  # so that a reload comes back here
     refusals = st.session_state.get("stage_refusals", 0)  # each one puts the browser's sliders back
-    match mount(_KEY, data, refusals=refusals, ahead=scripts_ahead()):
+    match mount(_KEY, data, refusals=refusals):
         case {"action": "estimate"}:
             st.switch_page(paths.page("estimate"))
         case {"action": "monte_carlo"}:

@@ -5,7 +5,7 @@ from functools import cache
 
 import streamlit as st
 
-from sem_ui.hosting.linking import linked
+from sem_ui.hosting.linking import component_script
 from sem_ui.stage.look import WEB
 
 SLOPE_UNITS = "Slopes: change in quantity per unit of price, so steep means small."
@@ -47,4 +47,4 @@ def present_mode(
 @cache
 def _sources() -> tuple[str, str]:
     html = (WEB / "present.html").read_text(encoding="utf-8")
-    return html, f"export default {linked(WEB / 'present.js')}.mount;"
+    return html, component_script(WEB / "present.js")

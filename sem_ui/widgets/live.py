@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from sem_ui.hosting.linking import linked
+from sem_ui.hosting.linking import component_script
 
 _STYLE = Path(__file__).parent / "web" / "live.css"
 
@@ -24,4 +24,4 @@ def _sources(script: Path) -> dict[str, Any]:
         path.read_text(encoding="utf-8")
         for path in (script.with_suffix(".html"), _STYLE, script.with_suffix(".css"))
     )
-    return {"html": html, "css": shared + own, "js": f"export default {linked(script)}.mount;"}
+    return {"html": html, "css": shared + own, "js": component_script(script)}

@@ -4,8 +4,6 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser import harness
 
 expect.set_options(timeout=40_000)
-# Otherwise every visit to Market spends seconds getting Estimate ready. One test does without it.
-SAVING_DATA = "Object.defineProperty(navigator, 'connection', {value: {saveData: true}, configurable: true})"
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +24,6 @@ def profile(playwright, tmp_path_factory):
     folder = tmp_path_factory.mktemp("profile")
     options = {"executable_path": harness.chromium_path(), "args": harness.FLAGS, "viewport": harness.DESKTOP}
     with playwright.chromium.launch_persistent_context(folder, **options) as context:
-        context.add_init_script(SAVING_DATA)
         yield context
 
 

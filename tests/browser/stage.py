@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from sem_ui.hosting.front_end import plotly_library
+
 
 def visit(page, url, query="", motion="reduce"):
     page.emulate_media(reduced_motion=motion)
@@ -13,6 +15,10 @@ def visit_stage_alone(page, url, query=""):
     """Without Streamlit, which takes seconds to start and which the stage's own arithmetic does not need."""
     page.emulate_media(reduced_motion="reduce")
     page.route("**/static/js/*", lambda route: route.abort())
+    page.route(
+        "**/sem-lab/plotly.js",
+        lambda route: route.fulfill(body=plotly_library(), content_type="text/javascript"),
+    )
     page.goto(f"{url}/?{query}")
     page.wait_for_selector("[data-mark]", state="attached")
 

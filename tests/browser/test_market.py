@@ -159,29 +159,33 @@ def test_periods_build_the_cloud_and_a_clicker_runs_the_tour(page, url):
     expect(page.get_by_role("button", name="Present")).to_be_focused()
 
 
-def test_a_drag_needs_no_server_and_estimate_then_needs_no_download(browser, url):
+def test_a_drag_needs_no_server_and_estimate_then_loads_no_second_plotly(browser, url):
     with browser.new_context(viewport=harness.DESKTOP) as context:
-        page, asked = context.new_page(), []
+        page = context.new_page()
         times, messages = drag(page, f"{url}/?scenario=over", "rainfall", steps=10)
         assert (len(times), messages) == (10, 0)
-        page.on("request", lambda request: asked.append(request.url))
+        page.evaluate("void (window.first = Plotly)")
         page.get_by_role("link", name="Estimate").first.click()
-        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
-        assert not [address for address in asked if address.endswith(".js")]
+        expect(page.locator(".stPlotlyChart .trace").first).to_be_attached()
+        assert page.evaluate("window.first === Plotly")
+        large = page.evaluate(
+            "performance.getEntriesByType('resource').filter((r) => r.decodedBodySize > 2e6).length"
+        )
+        assert large == 1
 
 
-def test_the_stage_is_live_before_streamlit_and_keeps_what_was_done(page, url):
+def test_the_stage_answers_before_streamlit_and_keeps_what_was_done(page, url):
     page.emulate_media(reduced_motion="reduce")
     held = []
     page.route("**/static/js/index.*", lambda route: held.append(route))
     page.goto(f"{url}/?scenario=two&seed=3", wait_until="commit")
-    page.wait_for_selector(".point")
+    page.wait_for_selector(".headline:not(:empty)")
     set_to(page, income=2)
     check_against_engine(page, Settings("two", seed=3, income=2.0))
     box, iv = page.locator(".stage").bounding_box(), read(page, "supply-iv")
     for route in held:
         route.continue_()
-    page.wait_for_selector(".st-key-market_stage .stage")
+    page.wait_for_selector(".st-key-market_stage .point")
     assert (page.locator(".stage").bounding_box(), read(page, "supply-iv")) == (box, iv)
 
 
@@ -206,7 +210,7 @@ def test_a_phone_and_a_change_of_theme(page, url):
     expect(page.locator(".chart")).to_be_in_viewport(ratio=1)
     assert page.locator(".stage").evaluate("(stage) => stage.scrollWidth <= stage.clientWidth + 3")
     expect(page.get_by_role("img", name=re.compile("200 equilibrium points.*OLS slope"))).to_be_visible()
-    title = page.locator(".titles text").first
+    title = page.locator(".xtitle").first
     expect(title).to_have_css("fill", "rgb(29, 35, 43)")
     page.emulate_media(color_scheme="dark")
     expect(title).to_have_css("fill", "rgb(232, 234, 237)")

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.monte_carlo_drag import drag
+from benchmarks.monte_carlo_drag import PILE, drag
 from tests.browser import harness
 
 
@@ -24,23 +24,23 @@ def test_one_sample_plays_to_a_thousand_and_then_moves_during_a_drag(page, url):
 def test_an_experiment_is_one_click_and_has_a_link(page, url):
     page.goto(f"{url}/monte_carlo")
     page.get_by_text("Weak instruments", exact=True).click()
-    expect(page.locator(".pile")).to_have_count(3)
+    expect(page.locator(PILE)).to_have_count(3)
     expect(page).to_have_url(re.compile("experiment=weak"))
     page.get_by_role("button", name="Replay").click()
     expect(page.get_by_text("In sample 3, OLS says")).to_be_visible()
     page.set_viewport_size(harness.PHONE)
     page.reload()
-    expect(page.locator(".pile")).to_have_count(3)
+    expect(page.locator(PILE)).to_have_count(3)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
 def test_computing_ahead_gives_way_to_another_view_and_another_page(page, url):
     page.goto(f"{url}/monte_carlo?experiment=many")
-    page.wait_for_selector(".sampling .pile")
+    page.wait_for_selector(PILE)
     page.get_by_text("By useless instruments").click()
     expect(page.get_by_text("From left to right").first).to_be_visible()
     page.get_by_text("Distributions").click()
-    page.wait_for_selector(".sampling .pile")
+    page.wait_for_selector(PILE)
     page.get_by_role("link", name="Multipliers").click()
     expect(page.get_by_role("tab", name="Stability")).to_be_visible()
 

@@ -6,7 +6,7 @@ import re
 import pytest
 import streamlit as st
 
-from sem_ui.hosting.front_end import FrontEnd, scripts_ahead
+from sem_ui.hosting.front_end import FrontEnd, plotly_chunk
 from sem_ui.stage.opening import Opening
 from tests.hosting.loop import run
 
@@ -31,5 +31,5 @@ def test_scripts_and_the_opening_page_are_compressed_under_a_base_path(monkeypat
     opening = fetch(f"{base}/")
     assert re.search(r'openEarly\(.*"seed":7', opening)
     assert "import" in fetch(base + re.search(r"/static/js/index[^\"]+", opening)[0])
-    assert any("Plotly" in path for path in scripts_ahead())
+    assert f'href="./{plotly_chunk()}"' in opening and "window.Plotly=" in fetch(f"{base}/{plotly_chunk()}")
     assert fetch(f"{base}/build") == "passed on"

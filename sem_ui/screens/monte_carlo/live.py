@@ -157,7 +157,11 @@ def _look(method: str) -> dict[str, str]:
 
 
 def _axis(scenario: Scenario, axes: Axes) -> dict[str, Any]:
-    return {"title": f"Estimated {scenario.setup.title(scenario.focus)}", "ticks": axes.ticks(), "bins": BINS}
+    return {
+        "title": f"Estimated {scenario.setup.title(scenario.focus)}",
+        "ends": [axes.low, axes.high],
+        "bins": BINS,
+    }
 
 
 def _scatter(scenario: Scenario, axes: Axes) -> dict[str, Any] | None:
@@ -172,6 +176,8 @@ def _scatter(scenario: Scenario, axes: Axes) -> dict[str, Any] | None:
     return {
         "names": [left, regressor] if turned else [regressor, left],
         "turned": turned,
+        "reach": axes.reach,
+        "net": bool(others),
         "slopes": [value * axes.reach[0] / axes.reach[1] for value in (axes.low, axes.high)],
         "note": f"A slope is the change in {left} per unit of {regressor}{others}.",
     }

@@ -1,6 +1,7 @@
 """A study as plain numbers and sentences for the browser to draw. Every estimate in them is the engine's.
 
-An estimate travels as its place along the axis, from 0 to 1, and a point as hundredths of the scatter's reach.
+An estimate travels as its place along the axis, from 0 to 1, and a point as thousandths of the scatter's reach
+followed by its row.
 """
 
 import math
@@ -28,11 +29,11 @@ from sem_engine.simulation import (
     true_value,
 )
 from sem_ui.charts.sampling import window
-from sem_ui.screens.monte_carlo.dials import short
 
 Picture = dict[str, Any]
 BINS = 90
 _WEAK = 10  # a first-stage F
+_STEPS = 1000
 _POINTS = 200  # drawn of a sample
 _SINGLY, _GROWTH = 6, 1.2  # samples are shown one by one, and then in ever larger leaps
 _MIDDLE = ("lower_quartile", "median", "upper_quartile")
@@ -54,15 +55,6 @@ class Axes:
     def bins(self, values: Array) -> Array:
         """0 and BINS + 1 hold what is off the axis."""
         return np.clip(np.floor((values - self.low) / (self.high - self.low) * BINS) + 1, 0, BINS + 1)
-
-    def ticks(self) -> list[tuple[float | None, str]]:
-        span = self.high - self.low
-        power = 10.0 ** math.floor(math.log10(span / 7))
-        step = next(power * size for size in (1, 2, 5, 10) if span / (power * size) <= 7)
-        values = (
-            step * index for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        )
-        return [(self.place(value), short(value)) for value in values]
 
 
 def axes_for(studies: Sequence[tuple[World, Runs]], key: Key) -> Axes:
@@ -131,12 +123,9 @@ class Camera:
         self, member: int, cloud: Array | None, estimates: Mapping[str, float], runs: Runs
     ) -> Picture:
         found = {method: value for method, value in estimates.items() if not math.isnan(value)}
-        shown = (
-            np.empty((0, 2))
-            if cloud is None
-            else cloud[np.linspace(0, len(cloud) - 1, min(len(cloud), _POINTS), dtype=int)]
-        )
-        points = np.rint(100 * shown / self.axes.reach)
+        cloud = np.empty((0, 2)) if cloud is None else cloud
+        shown = np.linspace(0, len(cloud) - 1, min(len(cloud), _POINTS), dtype=int)
+        points = np.rint(_STEPS * cloud[shown] / self.axes.reach)
         says = listed(
             (f"{METHODS[method].title} says {number(value, 3)}" for method, value in found.items()), 5
         )
@@ -145,7 +134,9 @@ class Camera:
             "count": member + 1,
             "title": f"Sample {member + 1:,}"
             + (f" ({len(shown)} of its {runs.nobs:,} rows)" if 0 < len(shown) < runs.nobs else ""),
-            "points": points[(np.abs(points) <= 100).all(axis=1)].astype(int).tolist(),
+            "points": np.column_stack([points, shown])[(np.abs(points) <= _STEPS).all(axis=1)]
+            .astype(int)
+            .tolist(),
             "estimates": {m: {"at": self.axes.place(v), "text": number(v, 3)} for m, v in found.items()},
             "headline": f"In sample {member + 1:,}, {says or 'no estimator gives an answer'}."
             + ("" if math.isnan(truth) else f" The truth is {number(truth, 3)}."),

@@ -4,7 +4,7 @@ import { amount } from "./format.js";
 
 const ROUND = [1, 2, 5, 10];
 
-function evenly(low, high, count) {
+export function evenly(low, high, count) {
   const rough = (high - low) / count;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ROUND.find((factor) => factor * power >= rough);

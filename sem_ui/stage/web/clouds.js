@@ -1,12 +1,12 @@
 // The points, and their groups by an instrument, as both kinds of stage draw them.
 
-import { INK, PAPER } from "./pen.js";
+import { INK, PAPER } from "../../widgets/web/picture.js";
 
 /** A group is {level, name, points, mean}, where the level is a position in this list. */
 const LEVELS = [
-  { tone: "low", symbol: "down", sign: "▼" },
+  { tone: "low", symbol: "triangle-down", sign: "▼" },
   { tone: "neutral", symbol: "circle", sign: "●" },
-  { tone: "high", symbol: "up", sign: "▲" },
+  { tone: "high", symbol: "triangle-up", sign: "▲" },
 ];
 
 const dotSize = (settings) => (settings.n > 400 ? 6.5 : 9);
@@ -17,11 +17,11 @@ export function cloud(pen, { spec, settings }, points, opacity = 1) {
 }
 
 export function spot(pen, uid, point) {
-  pen.dots(uid, [point], { colour: INK, size: 19, outline: PAPER });
+  pen.dots(uid, [point], { colour: INK, size: 19, outline: PAPER, name: "New equilibrium" });
 }
 
 export function levels(pen, { spec, settings }, groups, collapsed, opacity) {
-  for (const { level, points, mean } of groups) {
+  for (const { level, name, points, mean } of groups) {
     const { tone, symbol } = LEVELS[level];
     const size = dotSize(settings) + (tone === "neutral" ? 0 : 3);
     pen.dots(`level-${level}`, collapsed ? points.map(() => mean) : points, {
@@ -29,14 +29,21 @@ export function levels(pen, { spec, settings }, groups, collapsed, opacity) {
       symbol,
       size,
       opacity,
+      name: `${name}: the mean`,
     });
   }
 }
 
 export function means(pen, { spec }, groups) {
-  for (const { level, mean } of groups) {
+  for (const { level, name, mean } of groups) {
     const { tone, symbol } = LEVELS[level];
-    pen.dots(`mean-${level}`, [mean], { colour: spec.colours[tone], symbol, size: 24, outline: INK });
+    pen.dots(`mean-${level}`, [mean], {
+      colour: spec.colours[tone],
+      symbol,
+      size: 24,
+      outline: INK,
+      name: `${name}: the mean`,
+    });
   }
 }
 

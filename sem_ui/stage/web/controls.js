@@ -41,12 +41,12 @@ export function slide(input, value, text = signed(value), origin = 0) {
   write(input.parentElement.querySelector(".value"), text);
 }
 
-function syncWords({ root, kind, world }) {
+function syncWords({ root, kind, world, chart }) {
   const [headline, sentence] = kind.caption(world);
   write(root.querySelector(".headline"), headline);
   write(root.querySelector(".sentence"), sentence);
   write(root.querySelector(".units"), world.spec.units);
-  root.querySelector(".chart").ariaLabel = kind.describe(world, headline);
+  chart.painter.describe(headline, kind.describe(world, headline));
   const entries = kind.key(world);
   root.querySelectorAll(".key span").forEach((span, i) => {
     span.dataset.tone = entries[i]?.[0] ?? "";

@@ -8,11 +8,23 @@ export function segment(frame, { through, slope }, length = 5) {
   return [-step, step].map((dy) => ({ x: through.x + slope * dy, y: through.y + dy }));
 }
 
+/** The same line, through its point that is nearest the middle of the window, however far a zoom has moved that. */
+export function centred(frame, line) {
+  const { at, dx, dy } = inPixels(frame, line);
+  const along = at.x * dx + at.y * dy;
+  return { ...line, through: toData(frame, { x: at.x - along * dx, y: at.y - along * dy }) };
+}
+
 /** Pixels right of and above the middle of the plot. */
-export const toPixels = ({ centre, half, box }, { x, y }) => ({
+const toPixels = ({ centre, half, box }, { x, y }) => ({
   x: ((x - centre.x) / half.x) * (box.width / 2),
   y: ((y - centre.y) / half.y) * (box.height / 2),
 });
+
+export const moved = (frame, point, dx, dy) => {
+  const { x, y } = toPixels(frame, point);
+  return toData(frame, { x: x + dx, y: y - dy });
+};
 
 const toData = ({ centre, half, box }, { x, y }) => ({
   x: centre.x + (x * half.x) / (box.width / 2),
@@ -62,7 +74,7 @@ function roomOf(frame, { point, text, style: { anchor, dx, dy } }) {
 
 /** A position for each line's label, beside it and clear of the other lines and labels where possible. */
 export function placeLabels(frame, lines, notes) {
-  const rays = lines.map((line) => inPixels(frame, line));
+  const rays = lines.map((line) => inPixels(frame, frame.zoomed ? centred(frame, line) : line));
   const taken = notes.map((note) => roomOf(frame, note));
   return lines.map((line, i) => {
     const size = halfSize(frame, line.label);

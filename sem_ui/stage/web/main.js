@@ -1,6 +1,5 @@
 // Where a stage lives: in a Streamlit component, in the page before Streamlit has started, or alone in a file.
 
-import { fetchAhead, loadAhead } from "./ahead.js";
 import { Stage } from "./stage.js";
 
 const THEMES = { '"Light"': "light", '"Dark"': "dark" };
@@ -20,7 +19,6 @@ export function openEarly(data) {
   const layer = document.querySelector("#sem-lab-opening");
   layer.style.colorScheme = THEMES[localStorage.getItem(`stActiveTheme-${location.pathname}-v2`)] ?? "";
   opening = shownIn(layer, data);
-  addEventListener("load", () => fetchAhead(data.ahead));
 }
 
 function takeOver({ parentElement, data }) {
@@ -43,7 +41,6 @@ export function mount(component) {
   const { stage } = parentElement;
   stage.receive(data);
   stage.connect((message) => component.setTriggerValue("send", message));
-  loadAhead(data.ahead ?? []);
   // Streamlit also cleans up after a call that a newer one overtook while loading; that stage is still in use.
   return () => setTimeout(() => stage.host.isConnected || stage.remove());
 }

@@ -2,13 +2,12 @@
 
 import { placeLabels } from "./geometry.js";
 
-export const INK = "var(--ink)";
-export const PAPER = "var(--paper)";
+const TYPE = 18.4; // of labels
 
 export class Pen {
   /** `frame` is {centre, half, box, em, axes}. Widths and sizes are given as they are for 16-pixel type. */
-  constructor(frame) {
-    Object.assign(this, { frame, scale: frame.em / 16, marks: [], labelled: [], notes: [] });
+  constructor(frame, tip) {
+    Object.assign(this, { frame, tip, scale: frame.em / 16, marks: [], labelled: [], notes: [] });
   }
 
   add(uid, kind, items, { opacity = 1, width = 2.5, size = 0, ...style }, more = {}) {
@@ -44,8 +43,9 @@ export class Pen {
     this.labelled.push({ ...line, uid, label, end, colour });
   }
 
-  dots(uid, points, style) {
-    this.add(uid, "dots", points, style);
+  /** Each point tells of itself on hover. `name` is for points that are no period of the data. */
+  dots(uid, points, { name, ...style }) {
+    this.add(uid, "dots", points, style, { tip: (point) => this.tip(point, name) });
   }
 
   /** Text that starts or ends at a point, moved by so many ems. The lines' labels keep clear of it. */
@@ -58,9 +58,10 @@ export class Pen {
   finish() {
     const places = placeLabels(this.frame, this.labelled, this.notes);
     this.labelled.forEach(({ uid, label, colour }, i) => {
-      if (places[i]) this.add(`label-${uid}`, "label", [places[i]], { colour }, { text: label });
+      if (places[i]) this.add(`label-${uid}`, "label", [places[i]], { colour, size: TYPE }, { text: label });
     });
-    for (const { uid, point, text, style } of this.notes) this.add(uid, "label", [point], style, { text });
+    for (const { uid, point, text, style } of this.notes)
+      this.add(uid, "label", [point], { ...style, size: TYPE }, { text });
     return this.marks;
   }
 }

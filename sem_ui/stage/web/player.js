@@ -7,9 +7,10 @@ export class Player {
     Object.assign(this, { stage, playing: false, timer: 0 });
   }
 
-  play() {
+  play(delay = 0) {
     this.playing = true;
-    this.advance();
+    if (delay) this.timer = setTimeout(() => this.advance(), delay);
+    else this.advance();
   }
 
   pause() {

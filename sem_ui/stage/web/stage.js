@@ -4,16 +4,17 @@
 import { listen } from "./actions.js";
 import { Chart } from "./chart.js";
 import { sync } from "./controls.js";
-import layouts from "./layouts.css" with { type: "text" };
+import layouts from "./layouts.css.js";
 import { OWN } from "./own/kind.js";
-import ownStyle from "./own/own.css" with { type: "text" };
-import panel from "./panel.css" with { type: "text" };
+import ownStyle from "./own/own.css.js";
+import panel from "./panel.css.js";
 import { Player } from "./player.js";
 import { Presenter } from "./presenter.js";
 import { SIMULATED } from "./simulated/kind.js";
-import style from "./stage.css" with { type: "text" };
-import markup from "./stage.html" with { type: "text" };
+import style from "./stage.css.js";
+import markup from "./stage.html.js";
 
+const CUE = 900; // milliseconds to see new settings, before they are played
 const KINDS = { simulated: SIMULATED, own: OWN };
 
 function assemble(host, { kind, spec, compact, alone }) {
@@ -35,11 +36,15 @@ export class Stage {
     this.listeners = new AbortController();
     this.kind.build(this.root, data.spec);
     listen(this, this.listeners.signal);
-    this.chart = new Chart(this.root.querySelector(".chart"), this.kind);
+    this.chart = new Chart(this.root.querySelector(".chart"), this.kind, () => this.draw({}));
     this.player = new Player(this);
     this.presenter = new Presenter(this);
     this.resizes = new ResizeObserver(() => this.refresh());
     this.resizes.observe(this.chart.element);
+    // The room asks which market is on show.
+    const answer = ({ detail }) =>
+      host.isConnected && Object.assign(detail, { kind: this.data.kind, settings: this.settings });
+    document.addEventListener("sem-lab-market", answer, { signal: this.listeners.signal });
   }
 
   get spec() {
@@ -48,16 +53,18 @@ export class Stage {
 
   /** Take data from Python. What the visitor has done stays, until Python's settings change. */
   receive(data) {
+    const cued = data.playing && !(this.given && this.data.playing);
     this.data = data;
     this.root.classList.toggle("locked", Boolean(data.locked));
     const given = JSON.stringify([data.settings, data.sliders, data.revision, data.refusals]);
-    if (given === this.given) return this.refresh();
+    if (given === this.given && !cued) return this.refresh();
     const first = !this.given;
     this.given = given;
     this.player.pause();
     this.say(data.note);
     this.adopt(this.kind.start(this));
     this.chart.measure();
+    if (data.playing && this.settings.view === "market") this.player.play(CUE);
     return this.draw(first ? {} : { duration: 350 });
   }
 
@@ -122,6 +129,7 @@ export class Stage {
     this.listeners.abort();
     this.resizes.disconnect();
     this.chart.stop();
+    this.chart.painter.remove();
     this.host.remove();
   }
 }

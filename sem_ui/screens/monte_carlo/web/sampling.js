@@ -1,9 +1,11 @@
 // One sample, then many. The engine computed every estimate and sentence; this script only chooses and draws.
 
 import { Dial } from "../../../widgets/web/dial.js";
+import { Painter, roomForTools } from "../../../widgets/web/painter.js";
+import { overlay, PAPER } from "../../../widgets/web/picture.js";
+import { clamp } from "./marks.js";
 import { Piles } from "./piles.js";
 import { Scatter } from "./scatter.js";
-import { clamp, shape, toned } from "./shapes.js";
 
 const ALL = Infinity; // in place of a beat, once every sample is in
 const TRAIL = 15; // earlier samples whose lines linger
@@ -17,7 +19,8 @@ const duration = (beat) => Math.max(130, 1700 * 0.75 ** beat);
 class Sampling {
   constructor(root) {
     Object.assign(this, { root, dials: [], stills: {}, beat: ALL, progress: 1, playing: false });
-    this.svg = root.querySelector(".picture");
+    this.canvas = root.querySelector(".picture");
+    this.painter = new Painter(this.canvas, "monte-carlo", () => this.draw());
     this.listeners = new AbortController();
     root.querySelector(".buttons").onclick = (event) => this.act(event.target.dataset.action);
     const present = (event) => this.act(this.forKey(event.detail.action)) && event.preventDefault();
@@ -41,6 +44,7 @@ class Sampling {
     if (fresh || JSON.stringify(data.dials) !== JSON.stringify(before.dials)) this.placeDials();
     this.stills = { ...(data.version === before?.version && this.stills), ...data.stills };
     if (fresh) this.replay = false;
+    if (String(data.axis.ends) !== String(before?.axis.ends)) this.painter.zooms = [];
     if (fresh) this.go(data.oneFirst ? 0 : ALL, data.oneFirst);
     else this.draw();
     this.report();
@@ -131,11 +135,14 @@ class Sampling {
     const spare = innerHeight / (root.currentCSSZoom ?? 1) - around * em;
     const height = stacked ? split + Math.max(rows, 13 * em) : Math.max(rows, clamp(spare, 17 * em, 40 * em));
     const whole = { left: 0, right: width, top: 0, bottom: height };
-    this.svg.setAttribute("height", height);
+    const [{ zooms }, gap] = [this.painter, stacked ? 0 : em];
+    this.canvas.style.height = `${height + roomForTools(width, em)}px`;
     return {
+      width,
+      height,
       em,
-      scatter: data.scatter && new Scatter(data, { ...whole, [stacked ? "bottom" : "right"]: split }, em),
-      piles: new Piles(data, { ...whole, [stacked ? "top" : "left"]: split + (stacked ? 0 : em) }, em),
+      piles: new Piles(data, { ...whole, [stacked ? "top" : "left"]: split + gap }, em, zooms[0]),
+      scatter: data.scatter && new Scatter(data, { ...whole, [stacked ? "bottom" : "right"]: split }, em, zooms[1]),
     };
   }
 
@@ -153,13 +160,15 @@ class Sampling {
   /** Each estimate on its way from the end of its line to the top of its pile. */
   falling({ scatter, piles, em }, sample, shown) {
     const t = clamp((this.progress - 0.4) / 0.6, 0, 1);
-    return this.data.methods.map(({ key, colour }, index) => {
+    return this.data.methods.flatMap(({ key, colour }, index) => {
       const at = sample.estimates[key]?.at;
-      if (at === undefined || !shown[key] || this.progress < 0.3) return null;
+      if (at === undefined || !shown[key]) return [];
       const to = piles.landing(index, shown[key].counts, at);
-      const from = scatter ? scatter.ends(at)[1] : [to[0], 0];
+      const from = scatter ? scatter.pixel(scatter.ends(at)[1]) : [to[0], 0];
       const [cx, cy] = [from[0] + (to[0] - from[0]) * t * (2 - t), from[1] + (to[1] - from[1]) * t ** 3];
-      return toned(colour, shape("circle", { cx, cy: cy - 16 * em * t * (1 - t) * 0.6, r: 0.45 * em }));
+      const items = [{ x: cx, y: cy - 16 * em * t * (1 - t) * 0.6 }];
+      const style = { colour, size: 0.9 * em, outline: PAPER, width: 0.12 * em };
+      return { uid: `falling-${key}`, kind: "dots", items, style, opacity: Number(this.progress >= 0.3) };
     });
   }
 
@@ -174,23 +183,28 @@ class Sampling {
     const sample = samples.at(-1) ?? still.sample;
     const whole = beat === ALL || !still.piles;
     this.say(whole ? still : { headline: sample.headline, remark: HINT });
-    const panels = this.layOut();
-    if (!still.piles) return this.svg.replaceChildren();
+    const layout = this.layOut();
+    this.canvas.style.visibility = still.piles ? "" : "hidden";
+    if (!still.piles) return;
     const shown = whole ? still.piles : this.tally(still, sample.count - (progress < 1));
     const opacity = beat < 4 ? clamp((progress - 0.1) / 0.2, 0, 1) : 1;
-    const parts = [
-      panels.scatter?.draw(sample, still.truth, samples.slice(-TRAIL - 1, -1), opacity),
-      panels.piles.draw(shown, still.truth),
-      progress < 1 && this.falling(panels, sample, shown),
-    ];
-    return this.svg.replaceChildren(shape("g", {}, ...parts));
+    const { width, height, em, scatter, piles } = layout;
+    const parts = [piles.draw(shown, still.truth)];
+    if (scatter) parts.push(scatter.draw(sample, still.truth, samples.slice(-TRAIL - 1, -1), opacity));
+    const over = [...parts.flatMap((part) => part.over), ...(progress < 1 ? this.falling(layout, sample, shown) : [])];
+    this.painter.paint({
+      width,
+      height,
+      em,
+      panels: [...parts.map((part) => part.panel), overlay(width, height, over)],
+    });
   }
 
   say({ headline, remark = "" }) {
     const { root, data } = this;
     const texts = { headline, remark, units: data.scatter?.note ?? "" };
     for (const [kind, text] of Object.entries(texts)) root.querySelector(`.${kind}`).textContent = text;
-    this.svg.ariaLabel = `${data.axis.title}, by estimator. ${headline}`;
+    this.painter.describe(headline, `${data.axis.title}, by estimator. ${headline}`);
     // The caption never shrinks during a drag, which would move the slider from under the pointer.
     const caption = root.querySelector(".caption");
     caption.style.minHeight = this.dials.some((dial) => dial.held) ? `${caption.offsetHeight}px` : "";
@@ -208,6 +222,7 @@ class Sampling {
     clearTimeout(this.reminder);
     this.listeners.abort();
     this.resizes.disconnect();
+    this.painter.remove();
   }
 }
 

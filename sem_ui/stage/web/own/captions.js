@@ -238,6 +238,21 @@ export function equation(curve, line) {
   return `${curve.left} = ${right.join(" ").replace(/^\+\s/, "")}`;
 }
 
+/** What a point tells on hover: its row as observed, even where the picture has taken shifters out. */
+export function tip({ spec, traced }, point, name) {
+  const { t } = point;
+  const place = ["y", "x"].map(
+    (k) => `${spec.axes[k].name} ${amount(level(spec.axes[k], (spec.points[t] ?? point)[k]))}`,
+  );
+  if (t === undefined) return [name, ...place];
+  const net = traced && takenOut(spec, traced.curve) ? ", as observed" : "";
+  return [
+    capital(spec.names[t]) + net,
+    ...place,
+    ...spec.columns.map(({ name, values }) => `${name} ${amount(values[t])}`),
+  ];
+}
+
 export function describe(world, headline) {
   const { axes, points } = world.spec;
   return `Chart of ${axes.y.name} against ${axes.x.name} with ${points.length} points. ${headline}. ${caption(world)[1]}`;

@@ -1,9 +1,9 @@
 // The visitor's own market, in the form that ../stage.js runs. ../../own.py supplies its numbers.
 
 import { periodBeats } from "../presenter.js";
-import { caption, describe, key } from "./captions.js";
+import { caption, describe, key, tip } from "./captions.js";
 import { build, sync } from "./controls.js";
-import parts from "./parts.html" with { type: "text" };
+import parts from "./parts.html.js";
 import { draw } from "./scenes.js";
 import { fitWindow, methodOf, TRUTH, world } from "./world.js";
 
@@ -73,5 +73,6 @@ export const OWN = {
   caption,
   key,
   describe,
+  tip,
   tour,
 };

@@ -2,7 +2,7 @@
 
 import { cloud, ivSteps, levels, means, misses, spot } from "../clouds.js";
 import { amount, capital, number, shortened } from "../format.js";
-import { INK, PAPER } from "../pen.js";
+import { INK, PAPER } from "../../../widgets/web/picture.js";
 import { asSlope, averageLine, level, pushed } from "./lines.js";
 import { fits, methodOf, TRUTH } from "./world.js";
 
@@ -90,7 +90,7 @@ function priceNote(pen, spec, uid, words, { y }, above, colour = INK) {
 
 function before(pen, point) {
   guides(pen, "guides-before", point);
-  pen.dots("before", [point], { colour: PAPER, size: 14, outline: INK });
+  pen.dots("before", [point], { colour: PAPER, size: 14, outline: INK, name: "Equilibrium before" });
 }
 
 function shift(pen, world) {
@@ -139,7 +139,8 @@ function tax(pen, world) {
   curves(pen, world);
   pen.strokes("wedge", [[paid, kept]], { colour: INK, width: 5 });
   before(pen, outcome.before);
-  pen.dots("prices", [paid, kept], { colour: INK, size: 15, outline: PAPER });
+  pen.dots("buyers-price", [paid], { colour: INK, size: 15, outline: PAPER, name: "Buyers pay" });
+  pen.dots("sellers-price", [kept], { colour: INK, size: 15, outline: PAPER, name: "Sellers keep" });
   priceNote(pen, spec, "paid", "Buyers pay", paid, true, spec.colours.demand);
   priceNote(pen, spec, "kept", "Sellers keep", kept, false, spec.colours.supply);
 }

@@ -32,7 +32,8 @@ function previewed(spec, turned) {
       const push = changes.reduce((sum, knob) => sum + (knob.curve === side ? knob.by * knob.column[t] : 0), 0);
       return { through: pushed(curve, point, push), slope: asSlope(curve, lines[side].coefficient) };
     });
-    return crossing(...moved);
+    const crossed = crossing(...moved);
+    return crossed && { ...crossed, t };
   });
   if (!points.every(Boolean)) return spec;
   const mean = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;

@@ -7,8 +7,8 @@ import { build, sync } from "./controls.js";
 import { grouping } from "./groups.js";
 import { Address, query, remembered } from "./link.js";
 import { CURVES, instrumentsOf, solve } from "./market.js";
-import parts from "./parts.html" with { type: "text" };
-import { describe, key } from "./readout.js";
+import parts from "./parts.html.js";
+import { describe, key, tip } from "./readout.js";
 import { draw, fitWindow } from "./scenes.js";
 
 /** On the Market page, the stage keeps the address, and comes back as the visitor left it. */
@@ -65,5 +65,6 @@ export const SIMULATED = {
   caption,
   key,
   describe,
+  tip,
   tour,
 };

@@ -82,7 +82,13 @@ export function solve(spec, settings) {
   const quantity = plus(demand.shift, demand.slope, price);
   const at = (row) => ({ x: spec.centre.quantity + dot(quantity, row), y: spec.centre.price + dot(price, row) });
   const drawn = samples(settings.seed, settings.period || settings.n, !settings.period);
-  Object.assign(market, { price, quantity, at, rows: drawn.rows, points: drawn.rows.map(at) });
+  Object.assign(market, {
+    price,
+    quantity,
+    at,
+    rows: drawn.rows,
+    points: drawn.rows.map((row, t) => ({ ...at(row), t })),
+  });
   market.mean = at(drawn.moments.means);
   market.limit = dot(quantity, price) / dot(price, price);
   if (drawn.rows.length < spec.fewest) return market;

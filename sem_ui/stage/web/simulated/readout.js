@@ -2,7 +2,7 @@
 
 import { groupKey } from "../clouds.js";
 import { put, putVerdict } from "../controls.js";
-import { number } from "../format.js";
+import { capital, number } from "../format.js";
 
 export function readOut(root, { settings, market }) {
   const show = (name, value, text = number(value)) => put(root, name, value, text);
@@ -22,6 +22,14 @@ export function key({ settings, market, grouped }) {
   const fan = settings.view === "market" && market.curves.find((curve) => curve.otherSamples?.length);
   const faint = fan ? [["iv", `Faint lines: IV in ${fan.otherSamples.length} other samples`]] : [];
   return groupKey(settings, grouped?.groups) ?? faint;
+}
+
+/** What a point tells on hover. One that is no period of the data has a `name` instead. */
+export function tip({ spec, market }, { x, y, t }, name) {
+  const place = [`Price ${number(y)}`, `Quantity ${number(x)}`];
+  if (t === undefined) return [name, ...place];
+  const value = (shifter) => number(market.rows[t][spec.shifters.indexOf(shifter)]);
+  return [`Period ${t + 1}`, ...place, ...market.shifters.map((shifter) => `${capital(shifter)} ${value(shifter)}`)];
 }
 
 export function describe({ settings, market }, headline) {

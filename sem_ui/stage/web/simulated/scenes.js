@@ -2,7 +2,7 @@
 
 import { cloud, ivSteps, levels, means, misses, spot } from "../clouds.js";
 import { capital, number } from "../format.js";
-import { INK } from "../pen.js";
+import { INK } from "../../../widgets/web/picture.js";
 import { dot } from "./estimators.js";
 
 const REACH = 3.1; // standard deviations of price either side of the centre
