@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from sem_engine.formatting import markdown
-from sem_engine.identification import answers, contradictions, shape_of
+from sem_engine.formatting import Offer, markdown
+from sem_engine.identification import answers, contradictions, shape_of, undeclared_names
 from sem_engine.model import parse_model
 from sem_engine.teaching.working import explain, loose_term
 from sem_ui.charts.arrows import arrow_diagram
@@ -40,6 +40,9 @@ with right, st.container(key="identify_verdict", gap="xsmall"):
         offers(doubts, adopt=lambda text: apply_edit(parse_model(text)), said=worked.why)
     elif not worked.verdict.identified:
         offer_cures(model, label)
+    if not doubts:
+        unsure = (doubt for doubt in undeclared_names(model) if isinstance(doubt, Offer))
+        offers(unsure, "names", lambda text: apply_edit(parse_model(text)))
 
 names = ["Rank condition", "Matrices", "Diagram", "Reduced form from data", "Indirect least squares"]
 loose = loose_term(worked)

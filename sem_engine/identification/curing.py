@@ -161,5 +161,5 @@ def _declarations(model: Model) -> Iterator[Candidate]:
 
 
 def _new_variable(model: Model) -> Term:
-    taken = {name.casefold() for name in (*model.columns, model.time or "")}
+    taken = {name.casefold() for name in (*model.sources, *model.names)}
     return Term.column(next(name for n in count(1) if (name := f"z{n}") not in taken))

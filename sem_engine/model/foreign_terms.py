@@ -49,6 +49,8 @@ def main_effects_too(item: str, columns: Collection[str] | None) -> list[str]:
     if found := re.fullmatch(rf"({NAME})\(-?(\d+) to -(\d+)\)|(?:lag|[Ll])\(({NAME}), ?(\d+):(\d+)\)", item):
         name, first, last = (part for part in found.groups() if part)
         return _lags(name, int(first), int(last))
+    if re.fullmatch(r"- ?1", item):
+        return [item]
     item = re.sub(r"\s*- ?1$", "", stripped := item).replace("**", "^")
     factors = [respelled_terms(part, columns) for part in split_outside(item, "*:#")]
     crossed = len(split_outside(item.replace("##", "*"), "*")) > 1

@@ -6,6 +6,7 @@ offered to the user and never estimated unasked.
 
 import re
 from collections.abc import Callable, Collection, Iterator
+from typing import Literal
 
 from sem_engine.model.foreign_terms import NAME, main_effects_too, respelled_terms, split_outside
 from sem_engine.model.tokens import QUOTED
@@ -29,7 +30,17 @@ _LISTS = ("instruments", "exogenous", "endogenous", "time")
 _COEFFICIENT = re.compile(r"(?:[a-dA-D]|alpha|beta|gamma|delta|[α-ω])_?[\d₀-₉]*|[cC]\(\d+\)")
 _ERROR = re.compile(r"(?:[uev]|eps|epsilon|err|error|ε)(?:_?[\dtids]+)?")
 _CONSTANTS = ("c", "C", "const", "_cons", "constant", "intercept", "Intercept", "0")
-_ESTIMATE = r"(?:a?reg|regress|(?:iv)?reghdfe|ols|ls|tsls|ivreg2?|ivregress\s+\w+)"
+_STATA = r"(?:a?reg|regress|(?:iv)?reghdfe|ivreg2?|ivregress\s+\w+)"
+_NO_CONSTANT = re.compile(r"^0$|\s*- ?1$")  # among the terms of a formula
+_BASE_LEVEL = re.compile(
+    rf"(?<![\w.])ib(\d+)\.({NAME})|relevel\((?:(?:as\.)?factor\(({NAME})\)|({NAME})), ?(?:ref ?= ?)?(ǂ\d+ǂ)\)"
+)
+
+Package = Literal["stata", "gretl", "eviews"]
+
+
+class _NoSpellingError(Exception):
+    """The line means something that a model cannot say, so nothing is offered for it."""
 
 
 def respelled(text: str, columns: Collection[str] | None = None, comments: bool = True) -> dict[str, str]:
@@ -43,21 +54,39 @@ def respelled(text: str, columns: Collection[str] | None = None, comments: bool 
     found = {
         line: _protected(line, comments, lambda code: _line(code, columns, lone, unit)) for line in lines
     }
-    changes = {line: ours for line, ours in found.items() if _squeezed(ours) != _squeezed(line)}
-    if any(ours.startswith("define:") for ours in found.values()):
-        return changes
-    # With no defined name to take as given, another package's list of exogenous variables is its instruments.
-    return {line: re.sub("^exogenous:", "instruments:", ours) for line, ours in changes.items()}
+    written = "\n".join(found.values())
+    constant = any(not _lacks_constant(right) for right in re.findall(r"(?m)^[^#\n]*~([^#\n]*)", written))
+    defines = re.search("(?m)^define:", written) is not None
+    changes = {
+        line: _tidied(ours, constant, defines)
+        for line, ours in found.items()
+        if _squeezed(ours) != _squeezed(line)
+    }
+    return {line: ours for line, ours in changes.items() if _squeezed(ours) != _squeezed(line)}
+
+
+def _tidied(ours: str, constant: bool, defines: bool) -> str:
+    """An equation's constant is an instrument already. With no defined names, exogenous means instruments."""
+    ours = ours if defines else re.sub("^exogenous:", "instruments:", ours)
+    return (
+        re.sub(r"\ninstruments: 1$|(?<=instruments: )1, ", "", ours, flags=re.MULTILINE) if constant else ours
+    )
 
 
 def caveats_of(line: str, ours: str) -> Iterator[str]:
     """For a habit that means different things in different packages."""
     if "~" in line and re.search(r"\w\s*\*\s*\w", line) and ours.count("+") > line.count("+"):
         yield "That is what * means in R. For the product alone, keep only the term in parentheses."
-    if line.count("|") == 1 and line.count("~") == 1 and "ivreg" not in line:
+    if line.count("|") == 1 and line.count("~") == 1 and "ivreg" not in line and "effects:" not in ours:
         yield "That is what | means in R's ivreg. For fixest's fixed effects, write an effects: line."
-    if re.search(r"(?<![.\w])\w+#|#\w+(?![.\w])", line) and "*" in ours:
+    if re.search(r"(?<![.\w])\w+#|#\w+(?![.\w])", line) and "~" in line and "*" in ours:
         yield "Where a column of numbers stands for categories, as Stata assumes, write factor( ) around it."
+    if (
+        "~" in ours
+        and _lacks_constant(ours.split("~")[1].split("\n")[0])
+        and not re.search(r"- ?1|noc|[~+] ?0", line)
+    ):
+        yield "The - 1 is there because that line, as written, has no constant. Delete it to have one."
     if _ASIDE in ours:
         yield "The options are not applied: choose standard errors under Estimators, on the Estimate page."
     if _SOME_UNIT in ours:
@@ -86,9 +115,13 @@ def _protected(line: str, comments: bool, change: Callable[[str], str]) -> str:
 
     code = re.sub(QUOTED, hide, line.replace("ǂ", ""))
     code = re.sub(r"^\s*\*|//", "#", code)
-    start = re.search("#" if comments else r"^\s*#|\s#\s*\w+\s+\w", code)
+    in_stata = re.match(rf"\s*(?:{_STATA}|xt\w*reg2?|reg3)\b[^~]*$", code)
+    start = re.search(r"\s#" if in_stata else "#" if comments else r"^\s*#|\s#\s*\w+\s+\w", code)
     code, comment = (code[: start.start()], code[start.start() :].strip()) if start else (code, "")
-    ours = f"{change(code.strip().rstrip(';'))}  {comment}".strip()
+    try:
+        ours = f"{change(code.strip().rstrip(';'))}  {comment}".strip()
+    except _NoSpellingError:
+        return line
     return re.sub(r"ǂ(\d+)ǂ", lambda match: kept[int(match[1])], ours)
 
 
@@ -99,14 +132,17 @@ def _line(code: str, columns: Collection[str] | None, lone: bool, unit: str) -> 
         return code  # unfinished in any language
     if (ours := _statement(code, columns, unit)) is not None:
         return ours
-    if found := re.fullmatch(r"(?:\w+ ?(?:<-|=) ?)?(?:lm|ivreg|feols|tsls|iv_robust|dynlm)\((.+~.+)\)", code):
-        formula, *others = split_outside(found[1], ",")
-        plain = all(re.match(r"data ?=", part) for part in others)
-        return _formula("", formula, columns) if plain else code
+    if found := re.fullmatch(r"(?:\w+ ?(?:<-|=) ?)?(lm|ivreg|feols|tsls|iv_robust|dynlm)\((.+~.+)\)", code):
+        formula, *others = split_outside(found[2], ",")
+        fixest = found[1] == "feols"
+        # On the right of R's formulas / nests and ^ crosses, which is not what they do here.
+        operators = len(split_outside(formula.partition("~")[2], "/" if fixest else "/^")) > 1
+        plain = not operators and all(re.match(r"data ?=", part) for part in others)
+        return _formula("", formula, columns, fixest) if plain else code
     label, body = found.groups() if (found := re.fullmatch(r"([^~=(]+:\s*)(.+[~=].+)", code)) else ("", code)
     if "~" in body:
         return _formula(label, body, columns)
-    if label.lower().startswith("restrict") or len(sides := split_outside(body, "=")) != 2:
+    if re.match(r"restrict|base ?:", label.lower()) or len(sides := split_outside(body, "=")) != 2:
         return code
     regressors = _without_coefficients(sides[1], columns)
     if regressors is None and not (label or lone):
@@ -135,7 +171,11 @@ def _statement(code: str, columns: Collection[str] | None, unit: str) -> str | N
         return "\n".join([*parts, *([_declaration("endogenous", found[2], columns)] if found[2] else [])])
     if found := re.fullmatch(r"xt(?:iv)?reg2? (.+,.*)\bfe\b(.*)", code):  # without fe it is random effects
         return _command(f"{found[1]} absorb({unit or _SOME_UNIT}) {found[2]}", columns)
-    found = re.fullmatch(rf"(?:{_ESTIMATE}|equation) ([^=:].*)", code)
+    if found := re.fullmatch(r"(?:(?:equation )?\w+\.)?(?:ls (?![=:])(.+)|tsls (.+ @ .+))", code):
+        return _command(found[1] or found[2], columns, "eviews")
+    if found := re.fullmatch(r"(?:ols|tsls|equation) ([^=:].*)", code):
+        return _command(found[1], columns, "gretl")
+    found = re.fullmatch(rf"{_STATA} ([^=:].*)", code)
     return _command(found[1], columns) if found else None
 
 
@@ -144,9 +184,8 @@ def _declaration(keyword: str, body: str, columns: Collection[str] | None) -> st
         return f"effects: {', '.join(_effects(body))}"
     if keyword in _LISTS:
         items = [part for item in split_outside(body, ",+ ") for part in main_effects_too(item, columns)]
-        return (
-            f"{keyword}: {', '.join(item for item in items if not _is_constant(item, columns or ('c', 'C')))}"
-        )
+        others = [item for item in items if not _is_constant(item, columns or ("c", "C"))]
+        return f"{keyword}: {', '.join(['1'] * (keyword == 'instruments' and others != items) + others)}"
     if keyword == "sample":
         body = body.removeprefix("if ")
     return f"{keyword}: {respelled_terms(body, columns)}"
@@ -156,7 +195,9 @@ def _effects(body: str) -> Iterator[str]:
     """fixest's region^year, Stata's region#year and R's region:year are pairs. A slope, c.x, is not."""
     for item in split_outside(re.sub(r" ?([*^#:]) ?", r"\1", body), ",+ "):
         item = re.sub(r"(?<![\w.])(?:i\.|(?:as\.)?factor\((\w+)\))", lambda found: found[1] or "", item)
-        yield item if re.search(r"(?<![\w.])c\.", item) else " * ".join(split_outside(item, "*^#:"))
+        if re.search(r"(?<![\w.])c\.", item):
+            raise _NoSpellingError
+        yield " * ".join(split_outside(item, "*^#:"))
 
 
 def _is_constant(name: str, columns: Collection[str] | None) -> bool:
@@ -185,13 +226,17 @@ def _without_coefficients(right: str, columns: Collection[str] | None) -> str | 
     return " + ".join(regressors) + ("" if constant else " - 1") if slopes else None
 
 
-def _command(body: str, columns: Collection[str] | None) -> str:
-    """`y x1 x2`, with instruments as Stata's `(p = z)` or after gretl's `;` or EViews's `@`."""
+def _command(body: str, columns: Collection[str] | None, package: Package = "stata") -> str:
+    """`y x1 x2`, with instruments as Stata's `(p = z)` or after gretl's `;` or EViews's `@`.
+
+    Only Stata adds a constant to the equation. EViews always adds one to the instruments, and gretl does if the
+    equation has one.
+    """
     body, *options = split_outside(re.sub(r" --", ", ", body), ",") or [""]
     words = split_outside(" ".join(options), " ")
     absorbed = [word for word in words if re.fullmatch(r"a(?:bsorb)?\(.+\)", word)]
     effects = [_declaration("effects", word.partition("(")[2][:-1], columns) for word in absorbed]
-    bare = [word for word in words if word.startswith("nocons")]
+    bare = [word for word in words if word.startswith("noc")]
     # The others, such as robust, are no part of a model. They stay in view as a comment, so as not to be lost.
     aside = (
         f"  {_ASIDE} {' '.join(others)}" if (others := [w for w in words if w not in bare + absorbed]) else ""
@@ -200,18 +245,35 @@ def _command(body: str, columns: Collection[str] | None) -> str:
     lists = [split_outside(part, " ") for part in re.split(r";| @ ", body)]
     if not all(lists):
         return body
-    left, *right = lists[0]
-    sides = [
-        " + ".join(w for w in words if not _is_constant(w, columns)) or "1" for words in (right, *lists[1:])
+    (left, *right), *listed = lists
+    names = {"stata": (), "gretl": ("const", "0"), "eviews": ("c", "C", "const")}[package]
+    constant = not bare if package == "stata" else any(word in names for word in right)
+
+    def side(words: list[str], has_constant: bool) -> str:
+        terms = (_as_factors(word) if package == "stata" else word for word in words if word not in names)
+        return (" + ".join(terms) or "1") + " - 1" * (not has_constant)
+
+    sides = [side(right, constant)]
+    sides += [
+        side(words, constant or package == "eviews" or any(w in names for w in words)) for words in listed
     ]
-    first, *more = _formula("", " if ".join([f"{left} ~ {' | '.join(sides)}", *conditions]), columns).split(
-        "\n"
-    )
-    return "\n".join([first + " - 1" * bool(bare) + aside, *more, *effects])
+    formula = " if ".join([f"{left} ~ {' | '.join(sides)}", *conditions])
+    first, *more = _formula("", formula, columns).split("\n")
+    return "\n".join([first + aside, *more, *effects])
 
 
-def _formula(label: str, body: str, columns: Collection[str] | None) -> str:
+def _as_factors(word: str) -> str:
+    """Stata takes both sides of # for categories, unless told otherwise."""
+    return re.sub(r"(?<![\w.])([^\W\d]\w*)(?=#)|(?<=#)([^\W\d]\w*)(?![\w.])", r"i.\g<0>", word)
+
+
+def _formula(label: str, body: str, columns: Collection[str] | None, fixest: bool = False) -> str:
     extra: list[str] = []
+
+    def with_base(found: re.Match[str]) -> str:
+        name = found[2] or found[3] or found[4]
+        extra.append(f"base: {name} = {found[1] or found[5]}")
+        return f"factor({name})"
 
     def take(pattern: str, lines: Callable[[re.Match[str]], list[str]]) -> None:
         nonlocal body
@@ -224,6 +286,10 @@ def _formula(label: str, body: str, columns: Collection[str] | None) -> str:
         return [_declaration("endogenous", inside, columns), _declaration("instruments", outside, columns)]
 
     body_terms: list[str] = []
+    body = _BASE_LEVEL.sub(with_base, body)
+    explicit = (
+        re.search(r"\[[^\]]*~", body) is not None
+    )  # linearmodels has a constant only where a 1 is written
     take(r"\+?\s*\[\s*(?:aw|aweight|w|weight)\s*=\s*(\S+?)\s*\]", lambda m: [f"weights: {m[1]}"])
     take(r"\sif\s(.+)$", lambda m: [f"sample: {m[1]}"])
     inner = r"(?:[^()\[\]~=<>!|]|\([^()]*\))+"
@@ -233,29 +299,46 @@ def _formula(label: str, body: str, columns: Collection[str] | None) -> str:
     left = respelled_terms(left.strip(), columns)
     left = f"({left})" if len(split_outside(left, "+-*/")) > 1 else left
     first, *others = split_outside(right, "|") or [""]
-    terms = _terms(first, columns)
+    terms, items = _terms(first, columns), split_outside(first, "+")
+    named = columns is not None and any(item != "0" and _is_constant(_bare(item), columns) for item in items)
+    constant = named or (not _lacks_constant(first) and ("1" in items or not explicit))
     if others and "~" in others[-1]:  # fixest: controls | effects | endogenous ~ instruments
         extra += instrumented(*others.pop().split("~", 1))
+        fixest = True
+    if fixest or (len(others) == 1 and re.search(r"\w ?\^ ?[^\W\d]", others[0])):
         extra += [_declaration("effects", part, columns) for part in others]
     elif len(others) == 2:  # ivreg: controls | endogenous | instruments
         extra += instrumented(*others)
     elif others:  # ivreg: whatever is not listed again after the bar is endogenous
-        extra += _by_difference(terms, _terms(others[0], columns))
-    if terms != split_outside(first, "+") or body_terms:  # a term that was typed twice is no habit
-        terms = [term for term in dict.fromkeys([*body_terms, *terms]) if term != "1"]
-    right = " + ".join(terms) or "1"
-    return "\n".join([f"{label}{left} ~ {right}", *extra])
+        if constant and _lacks_constant(others[0]):
+            raise _NoSpellingError  # the constant would be endogenous
+        extra += _by_difference(terms, _terms(others[0], columns), not _lacks_constant(others[0]))
+    if terms == items and not body_terms:  # a term that was typed twice is no habit
+        right = " + ".join(terms) or "1"
+    else:
+        slopes = (term for term in dict.fromkeys(map(_bare, (*body_terms, *terms))) if term not in ("", "1"))
+        right = (" + ".join(slopes) or "1") + " - 1" * (not constant)
+    return "\n".join([f"{label}{left} ~ {right}", *dict.fromkeys(extra)])
+
+
+def _bare(term: str) -> str:
+    return _NO_CONSTANT.sub("", term)
+
+
+def _lacks_constant(right: str) -> bool:
+    return any(map(_NO_CONSTANT.search, split_outside(right, "+")))
 
 
 def _terms(text: str, columns: Collection[str] | None) -> list[str]:
     items = split_outside(text, "+")
-    dropped = [item for item in items if item != "0" and _is_constant(item, columns) and columns is not None]
+    dropped = [item for item in items if columns is not None and _is_constant(_bare(item), columns)]
     return [term for item in items if item not in dropped for term in main_effects_too(item, columns)]
 
 
-def _by_difference(regressors: list[str], listed: list[str]) -> Iterator[str]:
+def _by_difference(regressors: list[str], listed: list[str], constant: bool) -> Iterator[str]:
+    """`constant` is whether the instruments have one."""
     for keyword, terms, others in (("endogenous", regressors, listed), ("instruments", listed, regressors)):
-        own = [re.sub(r"\s*- ?1$", "", term) for term in terms]
-        known = {_squeezed(re.sub(r"\s*- ?1$", "", term)) for term in (*others, "0", "1")}
-        if alone := [term for term in own if _squeezed(term) not in known]:
+        known = {_squeezed(_bare(term)) for term in (*others, "0", "1")}
+        alone = [term for term in map(_bare, terms) if _squeezed(term) not in known]
+        if alone := ["1"] * (constant and keyword == "instruments") + alone:
             yield f"{keyword}: {', '.join(alone)}"

@@ -186,7 +186,7 @@ class Model:
             ("instruments", self.instruments),
         ):
             if terms:
-                lines.append(f"{keyword}: {', '.join(map(str, terms))}")
+                lines.append(f"{keyword}: {', '.join('1' if t == CONSTANT else t.text for t in terms)}")
         lines += [f"restrict: {restriction}" for restriction in self.restrictions]
         lines += [f"uncorrelated: {', '.join(map(quote, group))}" for group in self.uncorrelated]
         for keyword, names in (
@@ -276,7 +276,7 @@ class Model:
         for identity in self.identities:
             right = tuple(term for _, term in identity.right if term != CONSTANT)
             _check_line(f"the identity for {identity.left}", identity.left, right)
-        for term in (*self.endogenous, *self.exogenous, *self.instruments):
+        for term in (*self.endogenous, *self.exogenous, *(t for t in self.instruments if t != CONSTANT)):
             _check_line("the lists of endogenous variables and instruments", term, ())
 
     def _check_labels(self) -> None:

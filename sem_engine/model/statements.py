@@ -119,7 +119,7 @@ def _declaration(reader: Reader, heading: str, draft: Draft) -> None:
         case "exogenous":
             draft.exogenous += _separated(reader, reader.term)
         case "instruments":
-            draft.instruments += _separated(reader, reader.term)
+            draft.instruments += (CONSTANT if t.expr == ONE else t for t in _separated(reader, reader.term))
         case "restrict":
             reader.coefficients = True
             draft.restrictions += read_restrictions(reader)

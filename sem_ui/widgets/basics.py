@@ -14,7 +14,7 @@ from sem_engine.errors import capitalised
 from sem_engine.formatting import Offer, as_note, html_table, markdown, unquoted
 from sem_engine.identification import Verdict
 from sem_engine.model import with_column_renamed
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import attempt
 from sem_ui.widgets.glossary import marked
 
@@ -81,7 +81,7 @@ def offers(
                 say(_opening(reason, answers[0].text))
             row = st.container(horizontal=True, gap="xsmall", vertical_alignment="center")
             for j, offer in enumerate(answers):
-                name_key = f"{key}_{i}_{j}_name_{offer.new_name}"
+                name_key = f"{key}_{i}_{j}_name"
                 row.button(
                     markdown(unquoted(offer.action)),
                     icon=":material/auto_fix_high:",
@@ -97,17 +97,16 @@ def offers(
                     named.caption("named", width="content")
                     named.text_input(
                         "Name of the new variable",
-                        offer.new_name,
                         max_chars=_LONGEST_NAME,
-                        key=name_key,
                         label_visibility="collapsed",
                         width=130,
+                        **drafts.typed(name_key, offer.new_name),
                     )
 
 
 def _accept(offer: Offer, name_key: str, adopt: Callable[[str], None]) -> None:
-    name = " ".join(st.session_state.get(name_key, "").split()) or offer.new_name
-    if name == offer.new_name:
+    name = " ".join(drafts.text_in(name_key).split()) if offer.new_name else ""
+    if name in ("", offer.new_name):
         adopt(offer.text)
     elif name in map(str, state.current().table.frame.columns):
         raise sem.ModelError(f"The data already have a column named {name}. Choose another name.")

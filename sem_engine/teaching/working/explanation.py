@@ -67,11 +67,14 @@ def _order(model: Model, index: int, verdict: Verdict) -> Check:
 
 def _rank(needed: int, found: int, columns: int) -> Check:
     if not needed:
-        return Check(True, "With one endogenous variable, the rank needed is G − 1 = 0.")
+        return Check(True, "With one endogenous variable, the rank needed is 0.")
     matrix = (
         f"its {needed} × {columns} submatrix has rank" if columns else "with nothing left out the rank is"
     )
-    return Check(found == needed, f"It needs rank G − 1 = {needed}, and {matrix} {found}.")
+    return Check(
+        found == needed,
+        f"It needs rank {needed}, one less than the number of endogenous variables, and {matrix} {found}.",
+    )
 
 
 def _why(model: Model, index: int, verdict: Verdict, mixture: Mixture | None, deciding: list[Loading]) -> str:

@@ -16,7 +16,7 @@ def hint(model: Model, label: str, describe: Callable[[Term], str] = str) -> str
         return ""
     if not verdict.identified and verdict.surplus >= 0:
         return ""
-    if MARKET.read(model) and not structure.unwritten and not model.instruments:
+    if MARKET.read(model) and not structure.unwritten and not model.outside:
         other = next(item for item in model.equations if item is not equation)
         only = [
             t for t in other.regressors if t not in equation.regressors and not structure.is_endogenous(t)
@@ -28,7 +28,7 @@ def hint(model: Model, label: str, describe: Callable[[Term], str] = str) -> str
         return f"Traced out by {names}, which {shift} only {other.label}." if only else ""
     if SINGLE.read(model):
         causes, outcome = listed(map(describe, inside), most=4), describe(equation.left)
-        outside = [term for term in model.instruments if term not in equation.regressors]
+        outside = [term for term in model.outside if term not in equation.regressors]
         if not verdict.identified:
             return (
                 f"It lacks {counted(-verdict.surplus, 'instrument')}: a variable that moves {causes} "

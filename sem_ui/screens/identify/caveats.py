@@ -14,7 +14,13 @@ from sem_ui.session import state
 def row_notes(model: sem.Model) -> Iterator[str]:
     """A sentence for each line of the model that the grid has no place for."""
     if model.definitions:
-        yield "; ".join(f"{item.name} stands for {item.term}" for item in model.definitions) + "."
+        meanings = (
+            f"{item.name} is measured as {item.term}, and taken as given"
+            if item.given
+            else f"{item.name} stands for {item.term}"
+            for item in model.definitions
+        )
+        yield "; ".join(meanings) + "."
     if model.effects:
         yield (
             f"Fixed effects for {listed(model.effects)} take the constant's place in every equation, so they "

@@ -16,6 +16,7 @@ from sem_engine.model import (
     linear_form,
     parse_term,
     toggled,
+    with_exogenous,
 )
 from sem_ui.session import state
 from sem_ui.session.binding import tell
@@ -66,6 +67,8 @@ def set_cell(label: str, text: str, included: bool) -> None:
     changed = toggled(model, label, term)
     if included and kinds[term] == "Endogenous" and not changed.structure.is_endogenous(term):
         changed = edited(changed, endogenous=(*changed.endogenous, term))
+    elif included and kinds[term] == "Predetermined" and term.written is None and term.title in model.names:
+        changed = with_exogenous(changed, term.title)  # its declaration left the model with it
     apply_edit(changed)
 
 

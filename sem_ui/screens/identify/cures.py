@@ -26,7 +26,7 @@ def _spare_columns(model: sem.Model) -> list[Term]:
     if is_invented(work):
         return []
     numbers = work.table.frame.select_dtypes("number")
-    taken = {*model.columns, *model.row_columns, "const"}
+    taken = {*model.sources, *model.names, "const"}
     varying = (str(name) for name in numbers.columns[numbers.min() < numbers.max()])
     return [Term.column(name) for name in varying if name not in taken]
 

@@ -11,13 +11,15 @@ from sem_engine.identification import left_sides
 from sem_engine.model import CONSTANT, Equation, Term, edited, unused_label
 from sem_engine.teaching.examples import textbook_systems
 from sem_ui.screens.identify.columns import add_column, apply_edit, columns_of, term_named
-from sem_ui.session import state, systems
+from sem_ui.session import drafts, state, systems
 from sem_ui.session.binding import attempt, bound, tell
 from sem_ui.widgets import offers
 
 _SYNTAX = """demand: Q ~ P + income   # - 1 drops the constant
-Y = C + I                # an identity
+Y = C + I + G            # an identity
 endogenous: P            # besides the left sides
+define: G = Y - C - I    # a name for a term
+exogenous: G             # given, however it is computed
 restrict: demand[P] + supply[P] = 0
 uncorrelated: demand, supply"""
 
@@ -86,12 +88,9 @@ def _open_textbook(title: str | None) -> None:
 
 
 def _text(model: sem.Model) -> None:
-    # The draft outlives a closed panel, and starts afresh when the model changes.
-    if st.session_state.get("identify_text_of") != str(model):
-        st.session_state["identify_text_of"] = st.session_state["identify_text"] = str(model)
-        st.session_state.pop("identify_text_error", None)
-    st.text_area("The system", key="identify_text", height=170, width=560, persist_state="session")
-    if error := st.session_state.get("identify_text_error"):
+    st.text_area("The system", height=170, width=560, **drafts.typed("identify_text", str(model)))
+    refused, error = st.session_state.get("identify_text_error", (None, None))
+    if error and refused == drafts.text_in("identify_text"):
         st.error(markdown(str(error)), width=560)
         offers(error.offers, "typed", _read_text, said=str(error))
     st.button("Check this system", type="primary", on_click=_read_text)
@@ -100,13 +99,13 @@ def _text(model: sem.Model) -> None:
 
 
 def _read_text(offered: str = "") -> None:
-    text = st.session_state["identify_text"] = offered or st.session_state["identify_text"]
+    drafts.fill("identify_text", text := offered or drafts.text_in("identify_text"))
     try:
         systems.change_model(systems.typed_model(text, match=state.current().has_own_data))
     except sem.SemError as error:
-        st.session_state["identify_text_error"] = error
+        st.session_state["identify_text_error"] = text, error
     else:
-        st.session_state.pop("identify_text_of", None)
+        drafts.fill("identify_text", None)
         st.session_state[_panel("Type")] = False
 
 
@@ -117,7 +116,7 @@ def _variables(model: sem.Model) -> None:
         hint = (
             "rainfall, or lag(Q)" if systems.is_invented(work) or not spare else listed(spare[:3], word="or")
         )
-        st.text_input("New variable", placeholder=hint, key="identify_new_variable")
+        st.text_input("New variable", placeholder=hint, **drafts.typed("identify_new_variable"))
         st.checkbox("It is endogenous", key="identify_new_endogenous")
         st.form_submit_button(
             "Add the variable", type="primary", on_click=_closing("Variables", _add_variable)
@@ -139,12 +138,17 @@ def _variables(model: sem.Model) -> None:
 
 
 def _add_variable() -> None:
-    add_column(st.session_state["identify_new_variable"], st.session_state["identify_new_endogenous"])
+    add_column(drafts.text_in("identify_new_variable"), st.session_state["identify_new_endogenous"])
 
 
 def _declare(terms: list[Term]) -> None:
-    changed = edited(state.current().model, endogenous=tuple(terms))
-    if known := [term for term in terms if term not in changed.structure.endogenous]:
+    model = state.current().model
+    changed = edited(
+        model, endogenous=tuple(terms), exogenous=tuple(t for t in model.exogenous if t not in terms)
+    )
+    if known := [
+        term for term in terms if term not in changed.structure.endogenous and term.title not in model.given
+    ]:
         raise sem.ModelError(f"{listed(known)} is known in advance, so it cannot be endogenous.")
     apply_edit(changed)
 
@@ -152,9 +156,11 @@ def _declare(terms: list[Term]) -> None:
 def _equations(model: sem.Model) -> None:
     with st.form("identify_new_equation", border=False, width=320):
         st.text_input(
-            "Left side of a new equation", placeholder="Any variable, old or new", key="identify_left"
+            "Left side of a new equation",
+            placeholder="Any variable, old or new",
+            **drafts.typed("identify_left"),
         )
-        st.text_input("Its name", placeholder="Optional", key="identify_label", max_chars=60)
+        st.text_input("Its name", placeholder="Optional", max_chars=60, **drafts.typed("identify_label"))
         st.form_submit_button(
             "Add the equation", type="primary", on_click=_closing("Equations", _add_equation)
         )
@@ -170,8 +176,8 @@ def _equations(model: sem.Model) -> None:
 
 
 def _add_equation() -> None:
-    model, left = state.current().model, term_named(st.session_state["identify_left"])
-    label = " ".join(st.session_state["identify_label"].split()) or unused_label(model, left.title)
+    model, left = state.current().model, term_named(drafts.text_in("identify_left"))
+    label = " ".join(drafts.text_in("identify_label").split()) or unused_label(model, left.title)
     apply_edit(edited(model, equations=(*model.equations, Equation(label, left))))
     st.session_state["identify_equation"] = label
 
