@@ -7,8 +7,10 @@ import streamlit as st
 from sem_engine.formatting import markdown
 from sem_ui import widgets
 from sem_ui.hosting.address import for_others
+from sem_ui.paths import page
 from sem_ui.session import state
 from sem_ui.session.binding import attempt, tell
+from sem_ui.session.work import Absent
 from sem_ui.sharing import keeping
 from sem_ui.sharing.kept import MOST_MEGABYTES
 from sem_ui.sharing.link import PARAMETER, token_of
@@ -27,6 +29,8 @@ def save_menu() -> None:
         name, kind = f"{work.stem}.{EXTENSION}", "application/octet-stream"
         download("Download the work", current_as_file, name, kind, "download_work", type="primary")
         uploader("Open saved work", "saved_work", lambda files: attempt(lambda: _open(files[0])))
+        if not (work.unbuilt or isinstance(work.table, Absent)):
+            _report()
         st.markdown("**In this browser**")
         kept = f"Your work is kept here as you go, with up to {MOST_MEGABYTES} MB of compressed data."
         st.caption(
@@ -35,6 +39,20 @@ def save_menu() -> None:
             else markdown(keeping.shortfall() or kept)
         )
         forget_button()
+
+
+def _report() -> None:
+    from sem_ui.sharing.panel import report_button  # with the charts and scripts, which most pages never need
+
+    st.markdown("**A report to read or hand in**")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        report_button("save_report")
+        if st.button("Add comments", type="tertiary", key="to_comments", on_click=_open_export):
+            st.switch_page(page("estimate"))
+
+
+def _open_export() -> None:
+    st.session_state.update(estimate_tab="Export", save_menu=False)
 
 
 def forget_button() -> None:

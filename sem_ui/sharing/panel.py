@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 import streamlit as st
 
@@ -19,10 +20,12 @@ from sem_engine.export import (
     markdown_table,
 )
 from sem_engine.fitting import Layout, side_by_side
+from sem_engine.model import is_crossing
 from sem_ui import widgets
 from sem_ui.session import state
 from sem_ui.session.binding import bound
 from sem_ui.session.policy import policy_of
+from sem_ui.session.tried import tried
 from sem_ui.session.work import Work
 from sem_ui.sharing.report import html_report, provenance
 from sem_ui.sharing.writeup import kept_writeup, writeup_fields
@@ -42,7 +45,7 @@ def export_panel() -> None:
     work, fits = state.current(), state.fits()
     results, scripts = st.columns([2, 3], gap="large")
     with results:
-        _report(work, fits)
+        _report(work)
         st.subheader("Table")
         with st.container(horizontal=True):
             extension, write = _TABLES[_choice("Table format", list(_TABLES), "table_format")]
@@ -67,21 +70,25 @@ def analysis_of(work: Work, fits: sem.Comparison) -> Analysis:
     return Analysis(work.model, work.data, options, fits, provenance(work))
 
 
-def _report(work: Work, fits: sem.Comparison) -> None:
-    policy = policy_of(work)
+def report_button(key: str, **keywords: Any) -> None:
+    def report() -> str:
+        work = state.current()
+        return html_report(work, state.fits(), kept_writeup(), policy_of(work), tried())
+
+    download("Download the report", report, f"{state.current().stem}-report.html", _FILE, key, **keywords)
+
+
+def _report(work: Work) -> None:
     st.subheader("Report")
     writeup_fields()
-    name = f"{work.stem}-report.html"
-    download(
-        "Download the report",
-        lambda: html_report(work, fits, kept_writeup(), policy),
-        name,
-        _FILE,
-        "export_report",
-        type="primary",
-    )
-    experiment = " It includes your policy experiment." if policy else ""
-    st.caption(f"Advice, estimates, charts and tests, in a page that opens offline and prints.{experiment}")
+    report_button("export_report", type="primary")
+    market, last = is_crossing(work.model) and work.moment_rows is None, tried()
+    own = {"shift": market and last.shifter, "tax": market and last.tax, "policy experiment": policy_of(work)}
+    if included := [name for name, present in own.items() if present]:
+        more = f" It includes your {listed(included)}."
+    else:
+        more = " Try a shift or a tax on your market, and it will be there too." * market
+    st.caption(f"Advice, estimates, charts and tests, in a page that opens offline and prints.{more}")
 
 
 def _scripts(work: Work, fits: sem.Comparison) -> None:

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.export import results_table, tests_table
-from sem_engine.fitting import Advice, headline, side_by_side
+from sem_engine.fitting import Advice, headline, side_by_side, trust
 from sem_engine.formatting import html_table, in_html, is_warning
 from sem_engine.inference import Test
 from sem_engine.model import market_of
@@ -20,7 +20,9 @@ from sem_ui.charts.market import market_figure
 from sem_ui.paths import PACKAGE
 from sem_ui.session.meaning import emphasis, meaning
 from sem_ui.session.policy import PolicyResult
+from sem_ui.session.tried import Tried
 from sem_ui.session.work import Work
+from sem_ui.sharing.market_section import Scene, market_scenes
 from sem_ui.sharing.writeup import Writeup
 
 _STYLES = (PACKAGE / "assets" / "tables.css", PACKAGE / "sharing" / "report.css")
@@ -36,11 +38,20 @@ _DRAW = """
 """
 
 
-def html_report(work: Work, fits: sem.Comparison, writeup: Writeup, policy: PolicyResult | None) -> str:
-    charts, advice = list(_charts(work, fits)), sem.advise(fits, name=work.describe)
+def html_report(
+    work: Work,
+    fits: sem.Comparison,
+    writeup: Writeup,
+    policy: PolicyResult | None,
+    tried: Tried | None = None,
+) -> str:
+    scenes, advice = market_scenes(work, fits, tried or Tried()), sem.advise(fits, name=work.describe)
+    crossed = any(scene.figure for scene in scenes)
+    charts = [*([] if crossed else _curve_by_curve(work, fits)), *_coefficient_charts(work, fits)]
     sections = {
         "What to report": [_advice(work, fits, label, item) for label, item in advice.items()],
         "Comments": _paragraphs(writeup.comments, "comments"),
+        "The market": [part for scene in scenes for part in _scene(scene)],
         "Model": _model(work, fits.model),
         "Identification": _verdicts(work, fits.model),
         "Estimates": _estimates(work, fits, advice),
@@ -55,7 +66,7 @@ def html_report(work: Work, fits: sem.Comparison, writeup: Writeup, policy: Poli
     ]
     for title, content in sections.items():
         parts += [f"<h2>{title}</h2>", *content] if content else []
-    if charts or policy:
+    if charts or policy or crossed:
         library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
         parts += [f"<script>{library}</script>", f"<script>{_DRAW}</script>"]
     head = [
@@ -119,20 +130,46 @@ def _estimates(work: Work, fits: sem.Comparison, advice: Mapping[str, Advice]) -
     ]
 
 
+def _scene(scene: Scene) -> list[str]:
+    heading = [f"<h3>{in_html(scene.title)}</h3>"] if scene.title else []
+    figure = [_figure(scene.figure, scene.caption)] if scene.figure else []
+    sentence = f"<p>{in_html(scene.sentence)}</p>"
+    return ['<section class="scene">', *heading, *_notes(scene.caveats), sentence, *figure, "</section>"]
+
+
 def _policy(policy: PolicyResult) -> list[str]:
     figures = [_figure(figure, caption) for figure, caption in policy.figures]
-    return [f"<p>{in_html(policy.sentence)}</p>", *figures, *_notes(policy.notes)]
+    warnings = list(filter(is_warning, policy.notes))
+    remarks = [note for note in policy.notes if note not in warnings]
+    return [*_notes(warnings), f"<p>{in_html(policy.sentence)}</p>", *figures, *_notes(remarks)]
 
 
-def _charts(work: Work, fits: sem.Comparison) -> Iterator[str]:
-    labels = [label for label in fits.model.labels if any(label in fit.equations for fit in fits.values())]
+def _estimated(fits: sem.Comparison) -> list[str]:
+    return [label for label in fits.model.labels if any(label in fit.equations for fit in fits.values())]
+
+
+def _curve_by_curve(work: Work, fits: sem.Comparison) -> Iterator[str]:
+    labels = _estimated(fits)
     if labels and work.moment_rows is None and (market := market_of(fits.model)):
         caption = "The data and each estimator's fitted curves, with other variables held at their means."
-        yield _figure(market_figure(fits, market, work.truth, work.describe), caption)
-    for label in labels:
+        figure = market_figure(fits, market, work.truth, work.describe)
+        yield _figure(figure, " ".join([caption, *_doubts(fits, labels)]))
+
+
+def _coefficient_charts(work: Work, fits: sem.Comparison) -> Iterator[str]:
+    for label in _estimated(fits):
         titles = {term: work.describe(term) for term in leading_terms(fits, label)}
-        caption = f"{headline(fits, label)} Bars are 95% intervals."
+        caption = " ".join([headline(fits, label), "Bars are 95% intervals.", *_doubts(fits, [label])])
         yield _figure(coefficient_figure(fits, label, work.truth, titles), caption)
+
+
+def _doubts(fits: sem.Comparison, labels: list[str]) -> list[str]:
+    """What a picture of all the estimators must say of these equations. That OLS is biased is its very point."""
+    trusted = [trust(fit, label) for label in labels for fit in fits.values() if label in fit.equations]
+    caveats = [each.caveat for each in trusted if each.caveat]
+    own = [note for note in caveats if note.kind != "inconsistent"] or caveats * (len(fits) == 1)
+    agreement = [each.agreement for each in trusted if each.agreement] * all(each.exact for each in trusted)
+    return list(dict.fromkeys(note.body for note in (*own, *agreement)))
 
 
 def _figure(figure: go.Figure, caption: str) -> str:
