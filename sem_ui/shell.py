@@ -10,6 +10,7 @@ from sem_engine.formatting import markdown
 from sem_ui.hosting.address import join_button
 from sem_ui.hosting.queueing import PAGE_QUEUE
 from sem_ui.paths import icon, page, stylesheet
+from sem_ui.room.projector import room_button
 from sem_ui.session import storage
 from sem_ui.session.binding import notice
 from sem_ui.session.window import window_script
@@ -57,8 +58,11 @@ def main() -> None:
     )
     st.set_page_config(page_title=f"{chosen.title} · SEM Lab")
     join_button()
+    corner = st.container(key="room_corner")
     try:
         visit(chosen)
+        with corner:
+            room_button(chosen.title)
     except SemError as error:
         st.error(markdown(str(error)))
     except Exception:

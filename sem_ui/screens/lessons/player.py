@@ -7,8 +7,10 @@ import streamlit as st
 
 from sem_engine.formatting import markdown
 from sem_engine.teaching import is_number
+from sem_engine.teaching.room import Question
 from sem_engine.teaching.working import Explanation
 from sem_ui import stage, widgets
+from sem_ui.room.projector import offer_vote
 from sem_ui.screens.lessons import pieces, recap, session
 from sem_ui.screens.lessons.exhibits.scene import Scene
 from sem_ui.screens.lessons.lesson import Lesson, Step
@@ -32,6 +34,8 @@ def play(lesson: Lesson, place: Place) -> None:
             recap.cards(lesson, place.key)
         return
     step, done = lesson.steps[place.number - 1], record().of(place)
+    if playing := offer_vote(_question(step), place.query):
+        done.committed, done.explained, done.position = True, True, None
     position = (step.described if done.explained else 0) if done.position is None else done.position
     with words:
         st.header(markdown(step.title), anchor=False)
@@ -43,7 +47,12 @@ def play(lesson: Lesson, place: Place) -> None:
             _explain(step, done)
             _onward(lesson, place, step.scene(position))
     with exhibit:
-        _exhibit(step, place, done, position)
+        _exhibit(step, place, done, position, playing)
+
+
+def _question(step: Step) -> Question:
+    setup = (step.filled(step.setup),) if step.setup else ()
+    return Question(step.filled(step.question), tuple(map(step.filled, step.choices)), step.answer, setup)
 
 
 def _steps(lesson: Lesson, place: Place) -> None:
@@ -98,10 +107,10 @@ def _onward(lesson: Lesson, place: Place, scene: Scene) -> None:
         session.offer_to_open(scene.page, scene.work)
 
 
-def _exhibit(step: Step, place: Place, done: Progress, position: int) -> None:
+def _exhibit(step: Step, place: Place, done: Progress, position: int, playing: bool) -> None:
     scene = step.scene(position)
     if isinstance(scene.subject, stage.Settings):
-        _stage(scene.subject, step, place, done.committed)
+        _stage(scene.subject, step, place, done.committed, playing)
         return
     _control(step, place, done, position)
     if isinstance(scene.subject, Explanation):
@@ -114,14 +123,15 @@ def _exhibit(step: Step, place: Place, done: Progress, position: int) -> None:
         st.caption(marked(scene.sentence), unsafe_allow_html=True)
 
 
-def _stage(settings: stage.Settings, step: Step, place: Place, committed: bool) -> None:
+def _stage(settings: stage.Settings, step: Step, place: Place, committed: bool, playing: bool) -> None:
     """Until the prediction is made there is no slider, and the market shows only its cloud of points."""
     setting = step.control.setting
     if not committed and settings.view == "market":
         plain = settings.scenario == "none"  # any other would draw its IV line
         settings = replace(settings, curves="hidden") if plain else replace(settings, view="iv", step=1)
     sliders = [setting] if committed and RANGES[setting].label else []
-    stage.embed(settings, key=f"stage_{place.key}_{place.number}", sliders=sliders, locked=not committed)
+    key = f"stage_{place.key}_{place.number}"
+    stage.embed(settings, key=key, sliders=sliders, locked=not committed, playing=playing)
     if committed:
         st.caption(f"The lesson quotes seed {settings.seed}. Redraw gives another sample of the same market.")
 

@@ -9,11 +9,13 @@ from sem_engine.errors import listed
 from sem_engine.formatting import number
 from sem_engine.model import market_of
 from sem_engine.teaching.practice import ANSWERS, MOST_SEED, MarketQuestion, market_question, system_question
+from sem_engine.teaching.room import Question, multiple_choice
 from sem_engine.teaching.working import explain
 from sem_ui import widgets
 from sem_ui.charts.frame import axis, figure
 from sem_ui.charts.market import market_figure
 from sem_ui.charts.points import cloud
+from sem_ui.room.projector import offer_vote
 from sem_ui.screens.lessons import pieces, session
 from sem_ui.screens.lessons.link import Place
 from sem_ui.screens.lessons.progress import Progress, record
@@ -28,20 +30,26 @@ from sem_ui.widgets.verdict import verdict
 def identify(place: Place) -> None:
     question, done = system_question(place.number), record().of(place)
     model, worked = question.model, explain(question.model, question.label)
+    title = f"Is the {question.label} equation identified?"
+    roles = (
+        f"{listed(sorted(map(str, model.structure.endogenous)))} are determined together (endogenous), "
+        "and every x comes from outside."
+    )
+    lines = (f"{item.label}: {item.left} depends on {listed(item.regressors)}" for item in model.equations)
+    vote = Question(title, tuple(ANSWERS.values()), list(ANSWERS).index(question.answer), (roles, *lines))
+    if offer_vote(vote, place.query):
+        done.committed = True
     words, exhibit = pieces.two_columns("lesson_exhibit" if done.committed else "lesson_question")
     with words:
         _seed(place)
-        st.header(f"Is the {question.label} equation identified?", anchor=False)
+        st.header(title, anchor=False)
         if done.committed:
             pieces.judgement(done.right, ANSWERS[question.answer], corrected=True)
             with st.container(key="identify_verdict", gap="xsmall"):
                 verdict(worked)
             session.offer_to_open("identify", lambda: invented_work(model))
         else:
-            pieces.paragraph(
-                f"{listed(sorted(map(str, model.structure.endogenous)))} are determined together (endogenous), "
-                "and every x comes from outside. Check the order condition, then the rank condition."
-            )
+            pieces.paragraph(f"{roles} Check the order condition, then the rank condition.")
             with st.container(key="lesson_choices", gap="xsmall"):
                 for index, (key, text) in enumerate(ANSWERS.items()):
                     st.button(
@@ -59,6 +67,8 @@ def identify(place: Place) -> None:
 
 def estimate(place: Place) -> None:
     question, done = market_question(place.number), record().of(place)
+    if offer_vote(multiple_choice(question), place.query) and not done.explained:
+        _give_up(done)
     words, exhibit = pieces.two_columns()
     with words:
         _seed(place)

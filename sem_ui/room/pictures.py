@@ -1,0 +1,264 @@
+"""The projector's plotly figures, as plain dicts. Sizes are for a screen of 1280 × 720, which the browser scales.
+
+Each function returns part of a view: the figure, its text for a screen reader, and a key to its marks.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from math import sqrt
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sem_engine.errors import counted
+from sem_engine.formatting import number
+from sem_engine.teaching.room import Estimate, Line, Population
+from sem_ui.charts.frame import Trace
+from sem_ui.charts.palette import DEMAND, NEUTRAL, SUPPLY, faded, style
+from sem_ui.room.activity import View, signed
+
+OLS, IV = style("ols"), style("2sls")
+_DRY, _WET = (
+    style("3sls").colour,
+    style("liml").colour,
+)  # as low and high values of an instrument are on the stage
+_BINS = 61
+_QUANTITIES = (0, 25)
+_LINES = {  # each with its name, its look, and whether its label goes at the top
+    "ols": ("OLS", {"color": OLS.colour, "dash": OLS.dash, "width": 6}, True),
+    "iv": ("IV", {"color": IV.colour, "dash": IV.dash, "width": 6}, True),
+    "demand": ("True demand", {"color": DEMAND, "width": 7}, False),
+    "supply": ("True supply", {"color": SUPPLY, "width": 7}, True),
+    "guess": ("Middle guess", {"color": NEUTRAL, "width": 5}, False),
+}
+Pairs = Mapping[str, tuple[Estimate, Estimate]]
+
+
+def vote_bars(splits: Sequence[tuple[list[int], list[int]]], answer: int | None) -> View:
+    """A row for each choice. `splits` has the students' and the robots' counts in each ballot."""
+    traces, labels, said = [], [], []
+    rows, thickness = np.arange(len(splits[0][0])), 0.72 / len(splits)
+    for ballot, counts in enumerate(splits):
+        students, robots = 100 * np.array(counts) / max(np.sum(counts), 1)
+        places = (rows + thickness * (ballot - (len(splits) - 1) / 2)).tolist()
+        colours = [
+            NEUTRAL if ballot < len(splits) - 1 or answer not in (None, row) else DEMAND for row in rows
+        ]
+        bar = {"type": "bar", "orientation": "h", "y": places, "width": 0.92 * thickness}
+        hatched = {"color": colours, "pattern": {"shape": "/", "size": 12, "solidity": 0.55}}
+        traces += [
+            bar | {"x": students.tolist(), "marker": {"color": colours}},
+            bar | {"x": robots.tolist(), "base": students.tolist(), "marker": hatched},
+        ]
+        name = ("first", "second")[ballot] if len(splits) > 1 else ""
+        for row, place, share in zip(rows, places, (students + robots).tolist(), strict=True):
+            size = 30 if len(rows) * len(splits) <= 8 else 22
+            labels.append(_label(f"<b>{share:.0f}%</b> {name}", share + 1, place, size, xanchor="left"))
+            said.append(f"{chr(65 + row)} {share:.0f}% {name}".strip())
+    widest = max(label["x"] for label in labels)
+    return _view(
+        traces,
+        f"The split: {', '.join(said)}.",
+        "Hatched: robots" if any(splits[0][1]) else "",
+        barmode="overlay",
+        annotations=labels,
+        xaxis={"visible": False, "range": [0, 1.45 * max(widest, 50)]},
+        yaxis={"visible": False, "range": [len(rows) - 0.5, -0.5]},
+        margin=dict.fromkeys("lrtb", 0),
+    )
+
+
+def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> View:
+    """OLS above IV. The axis comes from the market at full strength, so that it stays put when they go again."""
+    truth, reach = population.slope, _reach(population)
+    everyone = {**students, **robots}
+    traces, labels, said = [], [], []
+    layout: dict[str, Any] = {}
+    for index, (name, look) in enumerate((("OLS", OLS), ("IV", IV))):
+        estimates, axis = [pair[index] for pair in everyone.values()], f"y{index + 1 if index else ''}"
+        slopes = np.array([estimate.slope for estimate in estimates])
+        bins = np.clip(np.round((slopes - truth) / reach * (_BINS // 2)), -(_BINS // 2), _BINS // 2).tolist()
+        heights: Counter[float] = Counter()
+        levels = []
+        for place in bins:
+            heights[place] += 1
+            levels.append(heights[place])
+        symbols = [
+            ("square" if who in robots else "circle") + ("" if estimate.caught else "-open")
+            for who, estimate in zip(everyone, estimates, strict=True)
+        ]
+        marker = {
+            "color": look.colour,
+            "symbol": symbols,
+            "size": 14,
+            "line": {"width": 2.5, "color": look.colour},
+        }
+        traces.append(
+            {
+                "mode": "markers",
+                "ids": [f"{turn} {who}" for who in everyone],
+                "x": [truth + place * reach / (_BINS // 2) for place in bins],
+                "y": levels,
+                "yaxis": axis,
+                "marker": marker,
+                "cliponaxis": False,
+            }
+        )
+        tallest = max([8, *levels])
+        domain = [[0.52, 0.98], [0, 0.46]][index]
+        layout[f"yaxis{axis[1:]}"] = {
+            "visible": False,
+            "domain": domain,
+            "range": [-tallest / 25, 1.3 * tallest],
+        }
+        caught = sum(estimate.caught for estimate in estimates)
+        said.append(f"{name}: {caught:,} of {len(estimates):,} caught the truth" if estimates else name)
+        beyond = int((abs(slopes - truth) > reach * _BINS / (_BINS - 1)).sum())
+        text = f"<b>{said[-1]}</b>" + (f"<br>{beyond:,} beyond the edges" if beyond else "")
+        place = {
+            "xref": "paper",
+            "yref": f"{axis} domain",
+            "xanchor": "left",
+            "yanchor": "top",
+            "align": "left",
+        }
+        labels.append(_label(text, 0, 1, 28, look.colour, **place))
+    labels.append(_label(f"<b>Truth {number(truth, 3)}</b>", truth, 1, 26, yref="paper", yanchor="bottom"))
+    across = {"type": "line", "xref": "paper", "yref": "paper", "x0": 0, "x1": 1, "y0": 0.52, "y1": 0.52}
+    upright = {"type": "line", "yref": "paper", "x0": truth, "x1": truth, "y0": 0, "y1": 1, "layer": "below"}
+    return _view(
+        traces,
+        f"Two piles of estimates around a true slope of {number(truth, 3)}. {'. '.join(said)}.",
+        "● its 95% interval caught the truth   ○ missed" + "   ■ □ robots" * bool(robots),
+        annotations=labels,
+        shapes=[
+            across | {"line": {"color": NEUTRAL, "width": 1}},
+            upright | {"line": {"color": NEUTRAL, "width": 4}},
+        ],
+        xaxis=_axis("", [truth - 1.03 * reach, truth + 1.03 * reach]) | {"anchor": "y2", "showgrid": False},
+        margin={"l": 12, "r": 12, "t": 36, "b": 40},
+        **layout,
+    )
+
+
+def towns(data: pd.DataFrame) -> View:
+    """The latest round's points stand out, with their towns' numbers."""
+    latest = (data["round"] == data["round"].max()).tolist()
+    points = _points(data, [DEMAND if new else NEUTRAL for new in latest])
+    names = [str(town) if new else "" for town, new in zip(data["town"], latest, strict=True)]
+    points |= {"mode": "markers+text", "text": names, "textposition": "middle right"}
+    return _market_view(data, [points], [], f"Price against quantity, in {counted(len(data), 'market')}.")
+
+
+def search_for_demand(
+    data: pd.DataFrame, lines: Mapping[str, Line], students: list[float], robots: list[float], step: str
+) -> View:
+    level, labels, traces = float(data["quantity"].mean()), [], []
+    colours = [NEUTRAL] * len(data)
+    if step == "rain":
+        dry, wet = (
+            (data["rain"] <= data["rain"].quantile(1 / 3)),
+            (data["rain"] >= data["rain"].quantile(2 / 3)),
+        )
+        colours = np.select([dry, wet], [_DRY, _WET], faded(NEUTRAL, 0.5)).tolist()
+        labels += [
+            _label("<b>Dry days</b>", 1, 0.8, 28, _DRY, xref="paper", yref="paper", xanchor="right"),
+            _label("<b>Rainy days</b>", 1, 0.7, 28, _WET, xref="paper", yref="paper", xanchor="right"),
+        ]
+    if step == "guesses":
+        for guesses, dash in ((students, "solid"), (robots, "dot")):
+            ends = [[*_ends(data, Line(level, slope)), (None, None)] for slope in sorted(set(guesses))]
+            x, y = ([point[side] for line in ends for point in line] for side in (0, 1))
+            look = {"color": faded(DEMAND, 0.4), "width": 2, "dash": dash}
+            traces.append({"mode": "lines", "x": x, "y": y, "line": look})
+    if step in ("guesses", "ols") and (students or robots):
+        lines = {"guess": Line(level, median(students + robots)), **lines}
+    for key, line in lines.items():
+        name, look, on_top = _LINES[key]
+        bottom, top = _ends(data, line)
+        traces.append({"mode": "lines", "x": [bottom[0], top[0]], "y": [bottom[1], top[1]], "line": look})
+        end, other = (top, bottom) if on_top else (bottom, top)
+        side = "left" if end[0] > other[0] else "right"
+        place = {
+            "xanchor": side,
+            "yanchor": "top" if on_top else "bottom",
+            "xshift": 10 if side == "left" else -10,
+        }
+        labels.append(_label(f"<b>{name}<br>{signed(line.slope)}</b>", *end, 26, str(look["color"]), **place))
+    slopes = "".join(f" {_LINES[key][0]} has slope {signed(line.slope)}." for key, line in lines.items())
+    view = _market_view(
+        data, [_points(data, colours), *traces], labels, f"The class's {len(data)} points.{slopes}"
+    )
+    return view | {"key": view["key"] + "   ┈ robots' guesses" * bool(step == "guesses" and robots)}
+
+
+def _reach(population: Population) -> float:
+    """Far enough from the truth for IV's pile, and for OLS's however weak the instrument is made."""
+    u, v = population.shocks
+    signal = max(population.expected_f - 1, 10) * len(population.first_stage)
+    strength = float(np.dot(population.first_stage, population.first_stage))
+    leak = abs(np.dot(population.leaks, population.first_stage)) / strength if strength else 0
+    return float(
+        max(1.6 * abs(population.correlation) * u / v, 4 * u / v / sqrt(signal) + min(leak, 3 * u / v))
+    )
+
+
+def _points(data: pd.DataFrame, colours: list[str]) -> Trace:
+    symbols = ["circle" if students else "square-open" for students in data["students"]]
+    return {
+        "mode": "markers",
+        "ids": [f"{town} {number}" for town, number in zip(data["town"], data["round"], strict=True)],
+        "x": data["quantity"].tolist(),
+        "y": data["price"].tolist(),
+        "marker": {"color": colours, "symbol": symbols, "size": 17, "line": {"width": 3, "color": colours}},
+        "cliponaxis": False,
+    }
+
+
+def _prices(data: pd.DataFrame) -> list[float]:
+    return [min([35, *(data["price"] - 3)]), max([85, *(data["price"] + 3)])]
+
+
+def _ends(data: pd.DataFrame, line: Line) -> list[tuple[float, float]]:
+    """The bottom and the top of a line, leaving room at the sides for its label."""
+    centre, ends = float(data["price"].mean()), []
+    for price in _prices(data):
+        quantity = line.level + line.slope * (price - centre)
+        within = min(max(quantity, _QUANTITIES[0] + 4), _QUANTITIES[1] - 4)
+        ends.append((within, price + (within - quantity) / line.slope) if line.slope else (quantity, price))
+    return ends
+
+
+def _market_view(data: pd.DataFrame, traces: list[Trace], labels: list[View], alt: str) -> View:
+    return _view(
+        traces,
+        alt,
+        "● a town with students   □ robots only" if (data["students"] == 0).any() else "",
+        annotations=labels,
+        xaxis=_axis("Quantity", list(_QUANTITIES)),
+        yaxis=_axis("Price", _prices(data)),
+        margin={"l": 80, "r": 20, "t": 12, "b": 68},
+    )
+
+
+def _axis(title: str, span: list[float]) -> View:
+    look = {"gridcolor": faded(NEUTRAL, 0.2), "linecolor": NEUTRAL, "showline": True, "zeroline": False}
+    return {"title": {"text": title, "standoff": 6, "font": {"size": 24}}, "range": span, "nticks": 8, **look}
+
+
+def _label(text: str, x: float, y: float, size: int, colour: str | None = None, **place: object) -> View:
+    return {
+        "text": text,
+        "x": x,
+        "y": y,
+        "showarrow": False,
+        "font": {"size": size, "color": colour},
+        **place,
+    }
+
+
+def _view(traces: Sequence[Trace], alt: str, key: str, **layout: object) -> View:
+    data = [{"type": "scatter"} | trace for trace in traces]
+    return {"figure": {"data": data, "layout": {"showlegend": False, **layout}}, "alt": alt, "key": key}
