@@ -1,15 +1,26 @@
 """The one file box. It takes a file's bytes as they arrive, so that nothing depends on Streamlit's copy."""
 
+import hashlib
+import pickle
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from sem_engine.errors import counted, listed
+from sem_engine.errors import DataError, SemError, counted
+from sem_engine.files import MEGABYTE
 from sem_engine.formatting import markdown
 from sem_ui.hosting.internals import taken_uploads
 from sem_ui.session.binding import tell
+
+Content = TypeVar("Content")
+
+_MEGABYTES = (
+    100  # in one file, unless its box says otherwise; the server's own limit is that of the largest box
+)
+_MOST_HELD_FILES, _MOST_HELD_MEGABYTES = 2000, 25  # in a box for several, once they have been read
 
 
 class Upload(NamedTuple):
@@ -47,34 +58,105 @@ def uploader(
             accept_multiple_files=several,
             key=key,
             on_change=take,
-            max_upload_size=megabytes,
+            max_upload_size=megabytes or _MEGABYTES,
             label_visibility="visible" if labelled else "collapsed",
         ):
             take()  # a later click cut the callback short
             st.rerun()
 
 
+@dataclass(frozen=True)
+class _Held(Generic[Content]):
+    content: Content
+    size: int
+
+
 def held_uploads(
-    label: str, slot: str, *, several: bool = False, megabytes: int | None = None
-) -> list[Upload]:
-    """A file box whose files stay in the session, from page to page, until they are removed."""
-    place = f"{slot}_held"
+    label: str,
+    slot: str,
+    read: Callable[[Upload], Content],
+    *,
+    several: bool = False,
+    megabytes: int | None = None,
+) -> list[Content]:
+    """A file box that keeps what `read` makes of each file, and not its bytes, until the file is removed.
+
+    It lasts from page to page. A file that `read` refuses is named, and changes nothing.
+    """
+    held: dict[tuple[str, str], _Held[Content]] = st.session_state.setdefault(f"{slot}_held", {})
 
     def hold(files: list[Upload]) -> None:
-        earlier = st.session_state.get(place, []) if several else []
-        st.session_state[place] = list(dict.fromkeys([*earlier, *files]))
+        faults = []
+        for file in files:
+            try:
+                content = read(file)
+                item = _Held(content, len(pickle.dumps(content)) if several else 0)
+                if several:
+                    _check_room([item.size, *(other.size for other in held.values())])
+                else:
+                    held.clear()
+                held[file.name, hashlib.sha256(file.content).hexdigest()] = item
+            except SemError as error:
+                faults.append(f"{file.name} was not taken. {error}")
+        more = f" Nor were {len(faults) - 1:,} more." if faults[1:] else ""
+        st.session_state[f"{slot}_fault"] = faults[0] + more if faults else ""
 
     uploader(label, slot, hold, several=several, megabytes=megabytes)
-    held: list[Upload] = st.session_state.get(place, [])
+    if fault := refusal(slot):
+        st.error(markdown(fault))
     if held:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(markdown(listed((file.name for file in held), most=3)))
-            st.button(
-                "Remove" if len(held) == 1 else f"Remove all {len(held):,}",
-                type="tertiary",
-                icon=":material/close:",
-                key=f"{slot}_remove",
-                on_click=st.session_state.pop,
-                args=(place, None),
+        _listing(slot, list(held))
+    return [item.content for item in held.values()]
+
+
+def refusal(slot: str) -> str:
+    """Why the latest files were not all taken, if they were not."""
+    return str(st.session_state.get(f"{slot}_fault", ""))
+
+
+def remove_uploads(slot: str, file: tuple[str, str] | None = None) -> None:
+    """One of the files that a box holds, or all."""
+    held = st.session_state.get(f"{slot}_held", {})
+    for key in [file] if file else list(held):
+        held.pop(key, None)
+    st.session_state[f"{slot}_fault"] = ""
+
+
+def _check_room(sizes: list[int]) -> None:
+    if len(sizes) > _MOST_HELD_FILES or sum(sizes) > _MOST_HELD_MEGABYTES * MEGABYTE:
+        raise DataError(
+            f"This box keeps at most {_MOST_HELD_FILES:,} files, and {_MOST_HELD_MEGABYTES} MB of what is read "
+            "from them. Remove some first."
+        )
+
+
+def _listing(slot: str, files: list[tuple[str, str]]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(files) == 1:
+            st.caption(markdown(files[0][0]))
+        else:
+            key = f"{slot}_one"
+
+            def remove_chosen() -> None:
+                if chosen := st.session_state[key]:
+                    remove_uploads(slot, chosen)
+                st.session_state[key] = None
+
+            st.selectbox(
+                "Remove one file",
+                files,
+                None,
+                lambda file: file[0],
+                key,
+                on_change=remove_chosen,
+                placeholder=f"{counted(len(files), 'file')}. Choose one to remove",
+                label_visibility="collapsed",
             )
-    return held
+        st.button(
+            "Remove" if len(files) == 1 else "Remove all",
+            type="tertiary",
+            icon=":material/close:",
+            key=f"{slot}_remove",
+            on_click=remove_uploads,
+            args=(slot,),
+        )

@@ -69,7 +69,7 @@ def read_assignment(content: bytes) -> Assignment:
         title, story = cleaned(fields.prose("title", most=80)), cleaned(fields.prose("story", most=3000))
         model = _model(fields, "model")
         estimated = _model(fields, "estimated") if "estimated" in fields else model
-        held = _held(fields)
+        model, estimated, held = _with_given_columns(model, estimated, _held(fields))
         rows = fields.whole("rows", 10, MOST_ROWS, 100) if held is None else len(held)
         # Coefficients and questions name the dummies that stand for a column of categories.
         true, fitted = (m if held is None else build_sample(m, held).model for m in (model, estimated))
@@ -125,6 +125,26 @@ def _held(fields: Fields) -> pd.DataFrame | None:
     if len(frame) > MOST_ROWS:
         raise FieldError(f"“data” has {len(frame):,} rows. Keep at most {MOST_ROWS:,}.")
     return frame
+
+
+def _with_given_columns(
+    model: Model, estimated: Model, held: pd.DataFrame | None
+) -> tuple[Model, Model, pd.DataFrame | None]:
+    """A defined name that is exogenous becomes a column. Computed again from simulated data, it would not be."""
+    if not (model.given or estimated.given):
+        return model, estimated, held
+    true, fitted = (
+        replace(own, definitions=tuple(item for item in own.definitions if item.name not in own.given))
+        for own in (model, estimated)
+    )
+    if held is not None:
+        for own in (model, estimated):
+            columns = build_sample(own, held).columns
+            assert columns is not None
+            held = held.assign(**{name: columns.frame[name] for name in own.given})
+        spent = {*model.sources, *estimated.sources} - {*true.sources, *fitted.sources}
+        held = held.drop(columns=list(spent), errors="ignore")
+    return true, true if estimated is model else fitted, held
 
 
 def _range(fields: Fields, key: str, positive: bool = False) -> Range:

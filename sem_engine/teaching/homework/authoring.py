@@ -1,6 +1,7 @@
 """Write an assignment's file from a model and its data, for an instructor to use as it is or to edit."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -12,7 +13,7 @@ import numpy as np
 from sem_engine.data import Data, MomentMatrix, as_frame
 from sem_engine.dynamics import multipliers
 from sem_engine.errors import DataError, SemError
-from sem_engine.fitting import Fit, estimate
+from sem_engine.fitting import Fit, diagnose, estimate
 from sem_engine.identification import identify
 from sem_engine.model import CONSTANT, Column, Model, Term, columns_in, market_of, shifted
 from sem_engine.simulation import completed, solve, states_of
@@ -21,18 +22,19 @@ from sem_engine.teaching.homework.questions import endogenous_in, excluded, is_l
 
 _SPREAD = 0.35  # each true coefficient is within this share of its estimate
 _MOST_EQUATIONS_ASKED = 3
+_STRONG_F, _LEAST_NOISE = 40, 0.1
+_SMALL_BIAS, _FINE_TOLERANCE = 0.05, 0.001
 
 
 def assignment_text(model: Model, data: Data, title: str, labels: Mapping[str, str], story: str = "") -> str:
-    """The truth lies around the 2SLS estimates, and the exogenous columns are the data's own."""
+    """The truth lies around the 2SLS estimates, and the exogenous columns are the data's own.
+
+    Where the instruments are weak in the data, the errors are made smaller, so that they are strong for students.
+    """
     if isinstance(data, MomentMatrix):
         raise DataError("A moment matrix has no rows to give to students. Load rows of data first.")
     whole = as_frame(data)
-    needed = {
-        *model.columns,
-        *model.row_columns,
-        *(c.name for expr in model.row_terms for c in columns_in(expr)),
-    }
+    needed = set(model.sources)
     frame = whole[[name for name in whole.columns if name in needed]].iloc[:MOST_ROWS]
     true = completed(model)
     states_of(true)
@@ -42,6 +44,12 @@ def assignment_text(model: Model, data: Data, title: str, labels: Mapping[str, s
     correlations = np.atleast_2d(np.corrcoef(residuals.T))
     for i, j in true.zero_covariances:
         correlations[i, j] = 0
+    noise = _noise(fit)
+    questions = list(_questions(estimate(model, frame, "2sls")))
+    if noise**2 * _least_bias(questions, fit, ordinary) < _SMALL_BIAS:  # OLS must not pass for 2SLS
+        for question in questions:
+            if question["kind"] in ("estimate", "std_error", "elasticity", "multiplier"):
+                question["tolerance"] = _FINE_TOLERANCE
     top = {
         "format": FORMAT,
         "title": title[:80],
@@ -60,14 +68,30 @@ def assignment_text(model: Model, data: Data, title: str, labels: Mapping[str, s
         *((f"[coefficients.{_spelled(label)}]", own) for label, own in _ranges(fits).items()),
         (
             "[errors]",
-            {label: _around(float(column.std())) for label, column in zip(fits, residuals.T, strict=True)},
+            {
+                label: _around(noise * float(column.std()))
+                for label, column in zip(fits, residuals.T, strict=True)
+            },
         ),
-        *(("[[question]]", question) for question in _questions(estimate(model, frame, "2sls"))),
+        *(("[[question]]", question) for question in questions),
     ]
     rows = frame.to_csv(index=False, lineterminator="\n")
     return "\n".join(
         [_lines(top | {"data": rows}), *(f"{heading}\n{_lines(keys)}" for heading, keys in tables)]
     )
+
+
+def _noise(fit: Fit) -> float:
+    """The share of the errors to keep. What F has above 1 grows as the errors' variance shrinks."""
+    strengths = (tests.strength for tests in diagnose(fit).equations.values())
+    weakest = min((strength.statistic for strength in strengths if strength), default=math.inf)
+    return min(max(math.sqrt(max(weakest - 1, 0) / _STRONG_F), _LEAST_NOISE), 1)
+
+
+def _least_bias(questions: list[dict[str, Any]], fit: Fit, ordinary: Fit) -> float:
+    """How near OLS comes to any 2SLS estimate that is asked for, as a share of it."""
+    asked = ((own["equation"], own["term"]) for own in questions if own.get("method") == "2sls")
+    return min((abs(ordinary.params[key] / fit.params[key] - 1) for key in asked), default=math.inf)
 
 
 def _around(value: float) -> list[float]:

@@ -20,7 +20,7 @@ def issued_files(key: Key) -> dict[str, str]:
         files["instructor/assignment.toml"] = key.source
     for name, copy in zip(file_names(copy.student for copy in key.copies), key.copies, strict=True):
         files[f"students/{name}.homework.json"] = key.sheet(copy).as_json()
-        files[f"students/{name}.csv"] = copy.data
+        files[f"students/{name}.csv"] = key.sheet(copy).as_csv()
     return files
 
 
@@ -34,7 +34,7 @@ def zipped(files: Mapping[str, str]) -> bytes:
 
 def key_from(content: bytes) -> Key:
     """From key.json, or from the zip that holds it."""
-    if (archive := opened_zip(content)) is None:
+    if (archive := opened_zip(io.BytesIO(content))) is None:
         if not content.lstrip().startswith(b"{"):
             raise DataError(
                 f"This is not the key. Choose the zip that was made when you set the homework, or {KEY}."

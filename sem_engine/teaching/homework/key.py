@@ -55,6 +55,9 @@ class Key:
     paper: Paper
     copies: tuple[Copy, ...]
     source: str = ""  # the assignment's file
+    spares: tuple[
+        Copy, ...
+    ] = ()  # more variants for the Moodle quiz, which holds them: they are not stored here
 
     def sheet(self, copy: Copy) -> Sheet:
         return Sheet(self.paper, copy.student, copy.data)

@@ -1,17 +1,16 @@
 """Match hand-ins to the roster and mark them. Whatever cannot be matched or marked is listed."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sem_engine.errors import listed
+from sem_engine.errors import counted, listed
 from sem_engine.files import quoted
 from sem_engine.teaching.homework.collecting import Pile, Problem
 from sem_engine.teaching.homework.judging import RIGHT, Outcome, judge
 from sem_engine.teaching.homework.key import Copy, Key
+from sem_engine.teaching.homework.matching import Register
 from sem_engine.teaching.homework.sheets import HandIn, Paper, readings
-from sem_engine.teaching.homework.tables import folded
 
 KINDS = ("missing", "duplicate", "damaged", "unknown", "copied")
 
@@ -23,6 +22,12 @@ class Mark:
     points: int = 0
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # empty unless something was marked
     texts: dict[str, str] = field(default_factory=dict)
+    unsettled: bool = False  # a file that could not be read may be this student's, and change the mark
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether a zero would be a guess."""
+        return self.unsettled and not self.outcomes
 
 
 @dataclass(frozen=True)
@@ -34,33 +39,90 @@ class Marks:
     def percent(self, mark: Mark) -> float:
         return round(100 * mark.points / self.paper.points, 1)
 
+    @property
+    def unfinished(self) -> str:
+        """Why the gradebook is not ready, or "" if it is."""
+        if not any(mark.unsettled for mark in self.marks):
+            return ""
+        blank = sum(mark.is_blank for mark in self.marks)
+        loss = f"so it is blank for {counted(blank, 'student')}" if blank else "and may hold later answers"
+        return (
+            f"The gradebook is not finished: some files could not be read, {loss}. Replace or remove those "
+            "files, or add their answers as a table of student, question, answer."
+        )
+
 
 def mark(key: Key, pile: Pile) -> Marks:
-    copies = {folded(copy.student): copy for copy in key.copies}
-    spellings = {_words(copy.student): copy.student for copy in key.copies}
-    problems = [problem._replace(student=_named_in(problem.file, spellings)) for problem in pile.damaged]
-    received: dict[str, list[tuple[str, HandIn]]] = {name: [] for name in copies}
+    copies, register = {copy.student: copy for copy in key.copies}, Register(key.copies)
+    received: dict[str, list[tuple[str, HandIn]]] = {student: [] for student in copies}
+    unread = [
+        _Unread(problem.file, problem.detail, register.in_path(problem.file), problem in pile.attachments)
+        for problem in pile.damaged
+    ]
+    problems = []
     for file, hand_in in pile.hand_ins:
-        copy = copies.get(folded(hand_in.student))
-        if copy is None:
+        found, sender = register.named(hand_in.student), register.sender(file)
+        if sender and (sender in found or not found):
+            found = [sender]
+        if not found:
             problems.append(Problem("unknown", hand_in.student, file, "This student is not on the roster."))
-        elif hand_in.stamp and hand_in.stamp != key.sheet(copy).stamp:
+        elif len(found) > 1:
+            why = f"Its name {quoted(hand_in.student)} fits several students. Write their ID or email."
+            unread.append(_Unread(file, why, found))
+        elif hand_in.stamp and hand_in.stamp != key.sheet(copies[found[0]]).stamp:
             why = "It answers other data than this student's: another assignment's, or a classmate's."
-            problems.append(Problem("damaged", copy.student, file, why))
+            unread.append(_Unread(file, why, found))
         else:
-            received[folded(copy.student)].append((file, hand_in))
-    damaged = {problem.student for problem in problems if problem.kind == "damaged"}
-    marks = []
-    for name, copy in copies.items():
-        if received[name]:
-            marks.append(_latest(key.paper, copy, received[name], problems))
-        elif copy.student in damaged:
-            marks.append(Mark(copy, "damaged"))
-        else:
-            marks.append(Mark(copy, "missing"))
-            problems.append(Problem("missing", copy.student, "", "Nothing was handed in."))
+            received[found[0]].append((file, hand_in))
+            if sender and sender != found[0]:
+                unread.append(_Unread(file, "It is a classmate's hand-in.", [sender]))
+    unread = [item for item in unread if item.matters(received)]
+    problems += [item.problem for item in unread]
+    marks = [_mark_of(key.paper, copy, received[copy.student], unread, problems) for copy in key.copies]
     problems += _copied(key, marks)
     return Marks(key.paper, marks, sorted(problems, key=lambda problem: KINDS.index(problem.kind)))
+
+
+@dataclass(frozen=True)
+class _Unread:
+    file: str
+    why: str
+    senders: list[str]  # those whose it may be, or nobody if it may be anyone's
+    is_attachment: bool = False
+
+    def matters(self, received: dict[str, list[tuple[str, HandIn]]]) -> bool:
+        """A scan beside a hand-in is no trouble."""
+        return not (self.is_attachment and self.senders and all(received[name] for name in self.senders))
+
+    def unsettles(self, student: str, received: list[tuple[str, HandIn]]) -> bool:
+        """A broken file may hold a later hand-in, but none that would count over a table."""
+        if self.senders and student not in self.senders:
+            return False
+        return not received or not (self.is_attachment or any(not own.stamp for _, own in received))
+
+    @property
+    def problem(self) -> Problem:
+        if len(self.senders) == 1:
+            return Problem("damaged", self.senders[0], self.file, f"Handed in, not readable. {self.why}")
+        whose = f" It may be from {listed(map(quoted, self.senders), 5, 'or')}." if self.senders else ""
+        return Problem("damaged", "", self.file, self.why + whose)
+
+
+def _mark_of(
+    paper: Paper,
+    copy: Copy,
+    received: list[tuple[str, HandIn]],
+    unread: list[_Unread],
+    problems: list[Problem],
+) -> Mark:
+    doubts = [item for item in unread if item.unsettles(copy.student, received)]
+    if received:
+        return replace(_latest(paper, copy, received, problems), unsettled=bool(doubts))
+    if any(item.senders == [copy.student] for item in doubts):
+        return Mark(copy, "damaged", unsettled=True)
+    why = "No hand-in was found, but one may be among the files that could not be read."
+    problems.append(Problem("missing", copy.student, "", why if doubts else "Nothing was handed in."))
+    return Mark(copy, "missing", unsettled=bool(doubts))
 
 
 def _latest(paper: Paper, copy: Copy, received: list[tuple[str, HandIn]], problems: list[Problem]) -> Mark:
@@ -101,18 +163,6 @@ def _marked(paper: Paper, copy: Copy, answers: dict[str, str], status: str) -> M
             outcomes[prompt.name] = judge(prompt, copy.answers[prompt.name], given)
             points += prompt.points * (outcomes[prompt.name].result == RIGHT)
     return Mark(copy, status, points, outcomes, texts)
-
-
-def _words(text: str) -> str:
-    return " ".join(["", *re.findall(r"[^\W_]+", text.casefold()), ""])
-
-
-def _named_in(path: str, spellings: dict[str, str]) -> str:
-    """The student whose name is in a file's path, or "" if none is or several are."""
-    place = _words(path)
-    found = [words for words in spellings if words.strip() and words in place]
-    longest = max(found, key=len, default="")
-    return spellings[longest] if found and all(words in longest for words in found) else ""
 
 
 def _copied(key: Key, marks: list[Mark]) -> list[Problem]:

@@ -9,23 +9,42 @@ import re
 from html import escape
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from sem_engine.errors import counted
 from sem_engine.teaching.homework.key import Answer, Copy, Key
 from sem_engine.teaching.homework.sheets import Paper, Prompt, guidance
 from sem_engine.teaching.homework.slips import SLIPS
+
+_VARIANTS_EACH, _MOST_VARIANTS = 5, 400
+_TYPING = "Type each number, with a hyphen (-) for minus: Moodle does not read a pasted “−”."
+
+
+def variants_for(students: int) -> int:
+    """Moodle deals variants at random, so it takes many more than students to keep most of them apart."""
+    return max(min(_VARIANTS_EACH * students, _MOST_VARIANTS), students) if students > 1 else 1
+
+
+def sharing(key: Key) -> str:
+    """What the quiz cannot prevent, in a sentence."""
+    students, variants = len(key.copies), len(key.copies) + len(key.spares)
+    chance = 1 - (1 - 1 / variants) ** (students - 1)
+    return (
+        f"The Moodle quiz has {counted(variants, 'variant')}, dealt at random, so about "
+        f"{students * chance:.0f} of {students:,} would share their data with a classmate."
+    )
 
 
 def moodle_xml(key: Key) -> str:
     """A gap cannot hold free text, so each such question is an essay in a category of its own."""
     quiz, paper = Element("quiz"), key.paper
     _category(quiz, paper, "Variants")
-    for number, copy in enumerate(key.copies, start=1):
+    for number, copy in enumerate((*key.copies, *key.spares), start=1):
         text = _question(quiz, "cloze", f"{paper.title}, variant {number:03}", _body(paper, copy))
         file = SubElement(text, "file", name="data.csv", path="/", encoding="base64")
-        file.text = base64.b64encode(copy.data.encode()).decode()
+        file.text = base64.b64encode(key.sheet(copy).as_csv().encode()).decode()
     if essays := [prompt for prompt in paper.prompts if prompt.form == "text"]:
         _category(quiz, paper, "Free text")
     for prompt in essays:
-        _question(quiz, "essay", f"{paper.title}, {prompt.name}", f"<p>{_outside(prompt.text)}</p>")
+        _question(quiz, "essay", f"{paper.title}, {prompt.heading}", f"<p>{_outside(prompt.text)}</p>")
     indent(quiz)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(quiz, encoding="unicode")}\n'
 
@@ -60,7 +79,7 @@ def _body(paper: Paper, copy: Copy) -> str:
         f'<p>{_outside(paper.story)}</p><p>Your data: <a href="@@PLUGINFILE@@/data.csv">data.csv</a></p>'
         + (f"<ul>{columns}</ul>" if columns else "")
         + (f"<pre>{_outside(paper.model)}</pre>" if paper.model else "")
-        + f"<ol>{gaps}</ol>"
+        + f"<p>{_TYPING}</p><ol>{gaps}</ol>"
     )
 
 

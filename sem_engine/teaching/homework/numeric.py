@@ -78,6 +78,10 @@ def _misspecified(question: Question) -> Iterator[tuple[str, Callable[[], Questi
         for other in model.equations:
             if other is not equation and other.left == equation.left and question.term in other.terms:
                 yield "wrong_instrument", lambda o=other: replace(question, equation=o.label, instruments=())  # type: ignore[misc]
+        in_equations = {j for own in model.equations for t in own.terms for j in model.structure.loadings[t]}
+        seen = tuple(term for term in used if model.structure.variables.index(term) in in_equations)
+        if model.identities and not question.instruments and seen != used:
+            yield "identity_instruments", refitted(seen)
         if used != outside:
             yield "all_instruments", refitted(outside)
         if len(inside) == 1:

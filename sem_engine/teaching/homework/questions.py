@@ -30,6 +30,8 @@ KINDS = {
     "wald": ("choice", ("hypothesis", "method", "cov")),
     "text": ("text", ()),
 }
+# The default of systemfit, Theil's F, depends on the units of the data after 2SLS.
+_WALD = 'Use a Wald test (in R\'s systemfit, test = "Chisq").'
 _METHODS = [key for key, method in METHODS.items() if not method.needs_kappa]
 
 
@@ -49,6 +51,7 @@ class Question:
     change: Term = CONSTANT
     long_run: bool = False
     tolerance: float = TOLERANCE
+    title: str = ""
 
     @property
     def form(self) -> str:
@@ -63,7 +66,7 @@ class Question:
 def read_question(table: object, model: Model) -> Question:
     kind = loosely(table).choice("kind", KINDS)
     form, own = KINDS[kind]
-    fields = Fields(table, ("name", "kind", "text", *["points"] * (form != "text"), *own))
+    fields = Fields(table, ("name", "kind", "title", "text", *["points"] * (form != "text"), *own))
     name = fields.text("name", most=40)
     if not re.fullmatch("[a-z][a-z0-9_]*", name) or name in RESERVED:
         raise FieldError(
@@ -87,7 +90,9 @@ def read_question(table: object, model: Model) -> Question:
     question = _with_terms(question, fields, own)
     must_be_worded = form == "text" or "model" in fields
     text = fields.prose("text") if must_be_worded else fields.prose("text", "")
-    return replace(question, text=text or unquoted(_wording(question)))
+    text = text or unquoted(_wording(question))
+    title = fields.prose("title", "", 80) or unquoted(_title(question))[:200]
+    return replace(question, text=f"{text} {_WALD}" if kind == "wald" else text, title=title)
 
 
 def excluded(model: Model, label: str) -> list[Term]:
@@ -146,6 +151,25 @@ def _with_terms(question: Question, fields: Fields, own: tuple[str, ...]) -> Que
             )
             question = replace(question, instruments=tuple(dict.fromkeys(chosen)))
     return question
+
+
+def _title(question: Question) -> str:
+    term, label, method = question.term, question.equation, METHODS[question.method].title
+    using = f", using {listed(question.instruments, 3)}" if question.instruments else ""
+    return {
+        "identification": f"Is {label} identified?",
+        "instruments": f"Instruments for {label}",
+        "estimate": f"{method} coefficient on {term} in {label}",
+        "std_error": f"Standard error of {term} in {label}",
+        "elasticity": f"Elasticity of {label} to {term}",
+        "multiplier": f"{'Long-run' if question.long_run else 'Impact'} multiplier of {question.change} on {term}",
+        "first_stage_f": f"First-stage F for {term} in {label}",
+        "weak": f"Weak instruments in {label}",
+        "sargan": f"Sargan's test of {label}",
+        "exogeneity": f"Is {term} exogenous in {label}?",
+        "wald": f"Test of {question.hypothesis}",
+        "text": "Written answer",
+    }[question.kind] + using
 
 
 def _wording(question: Question) -> str:

@@ -9,11 +9,13 @@ from sem_engine.teaching.homework.collecting import Problem
 from sem_engine.teaching.homework.judging import RIGHT
 from sem_engine.teaching.homework.marking import KINDS, Mark, Marks
 from sem_engine.teaching.homework.questions import RESERVED
+from sem_engine.teaching.homework.rosters import LISTED_AS, WORKSHEET_IDENTITY, layout_of
 from sem_engine.teaching.homework.slips import SLIPS
 from sem_engine.teaching.homework.tables import csv_text, file_names
 
 _GREEN, _GREY = "#0c9a72", "#7d8590"
 _COLOURS = {RIGHT: _GREEN, "other": _GREY, "blank": "#b8bec6", "unreadable": "#57606a"}
+_WORDS = {"damaged": "not readable"}
 _HUES = (
     "#cc5a9c",
     "#d96c06",
@@ -49,9 +51,15 @@ def result_files(marks: Marks) -> dict[str, str]:
 def gradebook(marks: Marks) -> list[list[str | float]]:
     """A header, and a row for everyone on the roster. A question's column has its points, or its free text."""
     prompts = marks.paper.prompts
-    taken = {*RESERVED, *(prompt.name for prompt in prompts)}
+    taken = {*RESERVED, LISTED_AS, *(prompt.name for prompt in prompts)}
     details = list(
-        dict.fromkeys(name for item in marks.marks for name in item.copy.details if name not in taken)
+        dict.fromkeys(
+            name
+            for item in marks.marks
+            for name in item.copy.details
+            if name not in taken
+            and (name in WORKSHEET_IDENTITY or layout_of(item.copy.details) != "worksheet")
+        )
     )
     notes: dict[str, list[str]] = {}
     for problem in marks.problems:
@@ -66,9 +74,10 @@ def gradebook(marks: Marks) -> list[list[str | float]]:
             if p.name in item.outcomes
         }
         cells: dict[str, str | float] = {**earned, **item.texts}
+        total: tuple[str | float, ...] = ("", "") if item.is_blank else (marks.percent(item), item.points)
         rows.append(
             [
-                *(item.copy.student, marks.percent(item), item.points, marks.paper.points, item.status),
+                *(item.copy.student, *total, marks.paper.points, item.status),
                 *(item.copy.details.get(name, "") for name in details),
                 *(cells.get(prompt.name, "") for prompt in prompts),
                 " ".join(notes.get(item.copy.student, [])[:5]),
@@ -112,7 +121,7 @@ def summary(marks: Marks) -> str:
     text = f"Marked {len(percents):,} of {counted(len(marks.marks), 'student')}"
     text += f", with an average of {sum(percents) / len(percents):.0f}%." if percents else "."
     kinds = Counter(problem.kind for problem in marks.problems)
-    listing = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    listing = ", ".join(f"{kinds[kind]:,} {_WORDS.get(kind, kind)}" for kind in KINDS if kinds[kind])
     return f"{text} To look at: {listing}." if listing else text
 
 
@@ -128,28 +137,30 @@ def chart(marks: Marks) -> str:
             counts = Counter(outcomes[prompt.name].result for outcomes in marked)
             order = sorted(counts, key=lambda code: (code != RIGHT, code in _COLOURS, -counts[code]))
             rows.append(
-                _bar(f"{number}. {prompt.name}", prompt.text, [(c, counts[c], colours[c]) for c in order])
+                _bar(f"{number}. {prompt.heading}", prompt.text, [(c, counts[c], colours[c]) for c in order])
             )
     return f'<div role="group" aria-label="Mistakes by question">{"".join(rows)}</div>'
 
 
 def problem_table(marks: Marks, most: int | None = None) -> str:
     rows = (
-        [problem.kind.capitalize(), ": ".join(filter(None, problem[1:]))] for problem in marks.problems[:most]
+        [_WORDS.get(problem.kind, problem.kind).capitalize(), ": ".join(filter(None, problem[1:]))]
+        for problem in marks.problems[:most]
     )
     return html_table(["Problem", "Who, which file and why"], rows, "Hand-ins to look at", words=[1])
 
 
 def report(marks: Marks) -> str:
     title = escape(marks.paper.title)
-    parts = [f"<h1>{title}</h1><p>{escape(summary(marks))}</p><h2>Mistakes by question</h2>", chart(marks)]
+    parts = [f"<h1>{title}</h1><p>{escape(summary(marks))} <b>{escape(marks.unfinished)}</b></p>"]
+    parts += ["<h2>Mistakes by question</h2>", chart(marks)]
     if marks.problems:
         parts += ["<h2>Hand-ins to look at</h2>", problem_table(marks)]
     for prompt in (prompt for prompt in marks.paper.prompts if prompt.form == "text"):
         rows = [[item.copy.student, text] for item in marks.marks if (text := item.texts.get(prompt.name))]
         parts += [
             f"<h2>{escape(prompt.text)}</h2>",
-            html_table(["Student", "Answer"], rows, prompt.name, [1]),
+            html_table(["Student", "Answer"], rows, prompt.heading, [1]),
         ]
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="color-scheme" content="light dark">'
@@ -167,7 +178,7 @@ def _bar(name: str, question: str, parts: list[tuple[str, int, str]]) -> str:
     )
     return (
         f'<div style="display:flex;flex-wrap:wrap;gap:0 1em;margin-bottom:.55em" title="{escape(question)}">'
-        f'<b style="flex:0 0 11em;overflow-wrap:anywhere">{escape(name)}</b><div style="flex:1 1 18em">'
+        f'<b style="flex:0 0 14em;overflow-wrap:anywhere">{escape(name)}</b><div style="flex:1 1 18em">'
         f'<div style="display:flex;gap:2px;height:1.1em;margin-top:.25em;print-color-adjust:exact">{pieces}</div>'
         f'<div style="font-size:.88em">{labels}</div></div></div>'
     )

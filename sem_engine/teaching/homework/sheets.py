@@ -1,12 +1,16 @@
 """What a student receives and what they hand in. Neither holds a seed, a true value or an answer of ours."""
 
+import csv
 import hashlib
+import io
 import re
+import textwrap
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
 from sem_engine.errors import counted, listed
+from sem_engine.formatting import in_spreadsheet
 from sem_engine.teaching.fields import Fields
 from sem_engine.teaching.homework import documents
 from sem_engine.teaching.homework.documents import cleaned, loosely
@@ -14,6 +18,7 @@ from sem_engine.teaching.homework.documents import cleaned, loosely
 FORMS = ("number", "choice", "set", "text")
 MOST_QUESTIONS, MOST_OPTIONS, LONGEST_ANSWER, LONGEST_NAME = 30, 400, 5000, 200
 MOST_SHEET_BYTES, MOST_HAND_IN_BYTES = 3_000_000, 1_000_000
+_STARS = "*∗†."
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.ASCII)
 
 
@@ -27,6 +32,12 @@ class Prompt:
     points: int
     options: tuple[str, ...] = ()
     digits: int = 0  # the significant figures that a number needs, or 0 if the text says
+    title: str = ""
+
+    @property
+    def heading(self) -> str:
+        """A few words that stand for the question."""
+        return self.title or textwrap.shorten(self.text, 70, placeholder="…")
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,15 @@ class Sheet:
         """Ties a hand-in to the data that it answers."""
         return hashlib.sha256(self.data.encode(errors="replace")).hexdigest()[:16]
 
+    def as_csv(self) -> str:
+        """The data for other programs, in which no name or category is a formula to a spreadsheet."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(
+            [cell if _is_number(cell) else in_spreadsheet(cell) for cell in row]
+            for row in csv.reader(io.StringIO(self.data))
+        )
+        return text.getvalue()
+
     def as_json(self) -> str:
         return documents.written(
             "homework", {"student": self.student, "paper": asdict(self.paper), "data": self.data}
@@ -101,17 +121,36 @@ def guidance(prompt: Prompt, spelled: bool = False) -> str:
 
 
 def readings(answer: str) -> list[float]:
-    """What a typed number may mean. A comma is a decimal sign, or else it groups thousands."""
-    text = re.sub("[−–]", "-", "".join(answer.lower().split())).removeprefix("'")
-    ways = [text.replace(",", ".")]
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
-        ways.append(text.replace(",", ""))
-    return [float(way) for way in ways if len(way) < 40 and _NUMBER.fullmatch(way)]
+    """What a typed number may mean. A comma is a decimal sign, or else it groups thousands.
+
+    −1.47% is −1.47, as one says of an elasticity, or else −0.0147.
+    """
+    text = _unadorned(answer)
+    digits = text.removesuffix("%")
+    ways = [digits.replace(",", ".")]
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
+        ways.append(digits.replace(",", ""))
+    found = [float(way) for way in ways if len(way) < 40 and _NUMBER.fullmatch(way)]
+    return found + [value / 100 for value in found if digits != text]
 
 
 def figures(answer: str) -> int:
     """The significant figures in a typed number."""
     return len(re.sub(r"\D", "", answer.lower().partition("e")[0]).lstrip("0"))
+
+
+def _unadorned(answer: str) -> str:
+    """Without what a table of estimates puts around a number: marks of significance, and brackets."""
+    text = re.sub("[−–]", "-", "".join(answer.lower().split())).removeprefix("'").rstrip(_STARS)
+    return text[1:-1].rstrip(_STARS) if text[:1] + text[-1:] in ("()", "[]") else text
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return True
 
 
 def read_sheet(content: bytes | str) -> Sheet:
@@ -156,6 +195,7 @@ def _prompt(fields: Fields) -> Prompt:
         fields.whole("points", 0, 100),
         tuple(map(cleaned, fields.texts("options", 0, MOST_OPTIONS))),
         fields.whole("digits", 0, 10),
+        _line(fields, "title", 200),
     )
 
 

@@ -28,6 +28,10 @@ SLIPS = {
     "few_instruments": Slip(
         "Too few instruments", "That leaves out an instrument. Use all that the question allows."
     ),
+    "identity_instruments": Slip(
+        "Identities' instruments left out",
+        "That leaves out the predetermined variables that are only in the identities. They are instruments too.",
+    ),
     "all_instruments": Slip(
         "Too many instruments", "That uses every instrument. Use only those that the question names."
     ),

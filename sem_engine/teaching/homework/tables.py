@@ -5,27 +5,17 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from sem_engine.errors import DataError, listed
-from sem_engine.files import open_sheet, quoted, recognise, to_utf8
+from sem_engine.files import open_sheet, recognise, to_utf8
 from sem_engine.formatting import in_spreadsheet
 from sem_engine.teaching.homework.documents import cleaned
 from sem_engine.teaching.homework.key import MOST_STUDENTS
-from sem_engine.teaching.homework.sheets import LONGEST_NAME, MOST_QUESTIONS
+from sem_engine.teaching.homework.rosters import Student, students_in
+from sem_engine.teaching.homework.sheets import MOST_QUESTIONS
 
 MOST_TABLE_BYTES, MOST_TABLE_ROWS = 10_000_000, 2 * MOST_STUDENTS * MOST_QUESTIONS
-_MOST_COLUMNS, _MOST_DETAILS = 100, 8
-
-
-class Student(NamedTuple):
-    name: str
-    details: dict[str, str]  # the roster's other columns, which the gradebook repeats
-
-
-def folded(name: str) -> str:
-    """What two spellings of one student's name have in common, even after a trip through our own CSV."""
-    return in_spreadsheet(" ".join(unicodedata.normalize("NFKC", name).casefold().split()))
+_MOST_COLUMNS = 100
 
 
 def file_names(students: Iterable[str]) -> list[str]:
@@ -42,31 +32,15 @@ def file_names(students: Iterable[str]) -> list[str]:
 
 
 def read_roster(content: bytes) -> list[Student]:
-    rows = read_rows(content, ["student"])
-    students: dict[str, Student] = {}
-    for row in rows:
-        name = " ".join(row.pop("student").split())
-        if not name or len(name) > LONGEST_NAME:
-            raise DataError(
-                f"Each student needs a name of 1 to {LONGEST_NAME} characters, and the roster's row with "
-                f"{quoted(name or ', '.join(filter(None, row.values())))} has none. Correct or delete that row."
-            )
-        if folded(name) in students:
-            raise DataError(
-                f"The roster lists {quoted(name)} twice. Tell them apart, as by a student number."
-            )
-        details = {column: cell[:LONGEST_NAME] for column, cell in list(row.items())[:_MOST_DETAILS]}
-        students[folded(name)] = Student(name, details)
-    if not 1 <= len(students) <= MOST_STUDENTS:
-        raise DataError(f"The roster has {len(students):,} students. List from 1 to {MOST_STUDENTS:,}.")
-    return list(students.values())
+    """With a column student, or as Canvas or Moodle exports it."""
+    return students_in(read_rows(content, []))
 
 
 def read_rows(content: bytes, needed: Sequence[str]) -> list[dict[str, str]]:
     """The rows of delimited text or of a workbook, by column name. The `needed` names may be in any case."""
     if len(content) > MOST_TABLE_BYTES:
-        raise DataError(f"The table has over {MOST_TABLE_BYTES:,} bytes. Keep only {listed(needed)}.")
-    lines = _from_workbook(content) if recognise(content) == "workbook" else _from_text(content, needed[0])
+        raise DataError(f"The table has over {MOST_TABLE_BYTES:,} bytes. Check that it is the right file.")
+    lines = _from_workbook(content) if recognise(content) == "workbook" else _from_text(content)
     rows = [[cleaned(cell) for cell in line[:_MOST_COLUMNS]] for line in lines if any(map(str.strip, line))]
     header = [name.lower() if name.lower() in needed else name for name in rows[0]] if rows else []
     if missing := [name for name in needed if name not in header]:
@@ -80,19 +54,18 @@ def read_rows(content: bytes, needed: Sequence[str]) -> list[dict[str, str]]:
 
 
 def csv_text(rows: Iterable[Sequence[str | float]]) -> str:
-    """No text in it is a formula to a spreadsheet."""
+    """No text in it is a formula to a spreadsheet. A lone dash is Moodle's blank."""
     text = io.StringIO()
     for row in rows:
         csv.writer(text, lineterminator="\n").writerow(
-            in_spreadsheet(c) if isinstance(c, str) else c for c in row
+            in_spreadsheet(c) if isinstance(c, str) and c != "-" else c for c in row
         )
     return text.getvalue()
 
 
-def _from_text(content: bytes, column: str) -> list[list[str]]:
+def _from_text(content: bytes) -> list[list[str]]:
     text = bytes(to_utf8(content, None, [])).decode(errors="replace").lstrip("\ufeff\n ")
-    first = text.partition("\n")[0].lower()
-    sign = next((s for s in ",;\t" if column in (cell.strip(' "') for cell in first.split(s))), ",")
+    sign = max(",;\t", key=re.sub('"[^"]*"', "", text.partition("\n")[0]).count)
     _check_length(text.count("\n"))
     try:
         return list(csv.reader(io.StringIO(text), delimiter=sign, skipinitialspace=True, strict=True))

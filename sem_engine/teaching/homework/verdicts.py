@@ -105,7 +105,10 @@ def _specification(question: Question, samples: Samples, member: int) -> Test:
 
 
 def _wald(question: Question, samples: Samples) -> Array:
-    """(B, 2): p-values, from χ² and from F. `wald` itself takes one fit, so it only vets the hypothesis."""
+    """p-values for each data set, from χ² and from F. `wald` itself takes one fit, so it only vets the hypothesis.
+
+    Where 2SLS estimates of two equations covary, systemfit takes them as independent: that counts too.
+    """
     df = _applicable(
         wald(samples.fit(0, question.method, Options(question.cov, True)), question.hypothesis)
     ).df
@@ -113,12 +116,15 @@ def _wald(question: Question, samples: Samples) -> Array:
     chances = []
     for small in (False, True):
         problem, solution = samples.solved(question.method, Options(question.cov, small), ())
-        covariance = solution.covariance
+        covariances = [solution.covariance]
         if solution.kappa is not None and question.cov == "classical" and problem.design.links is None:
-            covariance = across_equations(problem, solution, small)
+            covariances.insert(0, across_equations(problem, solution, small))
         own = weights[:, problem.design.positions]
         gap, slopes = problem.coefficients(solution.theta) @ own.T - targets, own @ problem.jacobian
-        inverse = np.linalg.pinv(np.nan_to_num(slopes @ covariance @ slopes.mT), rtol=1e-12, hermitian=True)
-        statistics = np.vecdot(gap, times(inverse, gap))
-        chances.append([upper_tail(x / df[0], df) if small else upper_tail(x, df[:1]) for x in statistics])
+        for covariance in covariances:
+            variance = np.nan_to_num(slopes @ covariance @ slopes.mT)
+            statistics = np.vecdot(gap, times(np.linalg.pinv(variance, rtol=1e-12, hermitian=True), gap))
+            chances.append(
+                [upper_tail(x / df[0], df) if small else upper_tail(x, df[:1]) for x in statistics]
+            )
     return np.array(chances).T

@@ -32,6 +32,11 @@ def lay_out(opened: Sheet | None) -> None:
     storage.write(_SHEET, opened.as_json() if opened else None)
 
 
+def work_name(opened: Sheet) -> str:
+    """What its data are called on the other pages."""
+    return f"{opened.paper.title} (data set {opened.stamp[:4]})"
+
+
 def is_kept() -> bool:
     return not (storage.refused(_SHEET) or storage.refused(_DRAFTS))
 

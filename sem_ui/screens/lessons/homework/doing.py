@@ -9,25 +9,19 @@ import sem_engine as sem
 from sem_engine.errors import counted, listed
 from sem_engine.formatting import markdown
 from sem_engine.teaching.homework import (
-    LONGEST_ANSWER,
-    Prompt,
     Sheet,
     Student,
     assign,
     assignments,
-    cleaned,
-    figures,
     file_names,
-    members,
     read_hand_in,
     read_sheet,
-    readings,
 )
 from sem_ui import paths, widgets
 from sem_ui.screens.lessons.homework import desk
-from sem_ui.screens.lessons.homework.paper import asked, brief
+from sem_ui.screens.lessons.homework.answering import question
+from sem_ui.screens.lessons.homework.paper import brief
 from sem_ui.session import state
-from sem_ui.session.binding import bound
 from sem_ui.session.work import Work, without_model
 from sem_ui.widgets.download import download
 from sem_ui.widgets.uploads import Upload, uploader
@@ -45,11 +39,10 @@ def show() -> None:
         brief(sheet.paper)
         _data(sheet)
     with right, st.container(key="homework_questions"):
-        answers = desk.draft(sheet).answers
-        for number, prompt in enumerate(sheet.paper.prompts, start=1):
+        for number in range(1, len(sheet.paper.prompts) + 1):
             with st.container(gap="xxsmall"):
-                _question(sheet, number, prompt, answers.get(prompt.name, ""))
-        _hand_in(sheet, answers)
+                question(sheet, number)
+        _hand_in(sheet, desk.draft(sheet).answers)
 
 
 def _invitation() -> None:
@@ -95,15 +88,15 @@ def _open_sample() -> None:
 def _data(sheet: Sheet) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="homework_actions"):
         if st.button("Work with these data", type="primary", icon=":material/table_chart:"):
-            if state.current().name != _name(sheet):  # otherwise the student's model so far stays
+            if state.current().name != desk.work_name(sheet):  # otherwise the student's model so far stays
                 state.adopt(
-                    next((work for work in state.uploads() if work.name == _name(sheet)), None)
+                    next((work for work in state.uploads() if work.name == desk.work_name(sheet)), None)
                     or _work(sheet)
                 )
             st.switch_page(paths.page("build" if state.current().unbuilt else "estimate"))
-        download("Data as CSV", lambda: sheet.data, f"{_stem(sheet)}.csv", "text/csv", "homework_data")
+        download("Data as CSV", sheet.as_csv, f"{_stem(sheet)}.csv", "text/csv", "homework_data")
     st.caption(
-        "Come back to Lessons to answer. R, Stata or gretl will do as well, with either divisor, T or T − k."
+        "The questions come with you. R, Stata or gretl will do as well, with either divisor, T or T − k."
     )
     if sheet.paper.labels:
         with st.expander("What the columns are"):
@@ -113,10 +106,6 @@ def _data(sheet: Sheet) -> None:
         st.button("Close this homework", on_click=desk.lay_out, args=(None,), help="Your answers are kept.")
 
 
-def _name(sheet: Sheet) -> str:
-    return f"{sheet.paper.title} (data set {sheet.stamp[:4]})"
-
-
 def _stem(sheet: Sheet) -> str:
     return file_names([sheet.student])[0]
 
@@ -124,39 +113,10 @@ def _stem(sheet: Sheet) -> str:
 def _work(sheet: Sheet) -> Work:
     table = sem.read_table(sheet.data.encode(), delimiter=",", decimal=".", header_row=1)
     if sheet.paper.model:
-        return Work(sem.parse_model(sheet.paper.model), table, _name(sheet), own_labels=sheet.paper.labels)
-    return without_model(table, _name(sheet), own_labels=sheet.paper.labels)
-
-
-def _question(sheet: Sheet, number: int, prompt: Prompt, given: str) -> None:
-    def keep(value: str | list[str] | None) -> None:
-        desk.answer(sheet, prompt.name, "; ".join(value) if isinstance(value, list) else cleaned(value or ""))
-
-    label, name = asked(number, prompt), f"homework_{sheet.stamp}_{number}"
-    if prompt.form == "choice":
-        chosen = given if given in prompt.options else None
-        st.radio(label, prompt.options, None, markdown, horizontal=True, **bound(name, chosen, keep))
-    elif prompt.form == "set":
-        picked = sorted(members(prompt, given) or (), key=lambda option: given.find(option))
-        st.pills(
-            label, prompt.options, selection_mode="multi", format_func=markdown, **bound(name, picked, keep)
+        return Work(
+            sem.parse_model(sheet.paper.model), table, desk.work_name(sheet), own_labels=sheet.paper.labels
         )
-    elif prompt.form == "text":
-        st.text_area(label, max_chars=LONGEST_ANSWER, **bound(name, given, keep))
-    else:
-        hint = f"{prompt.digits} or more significant figures" if prompt.digits else "A number"
-        st.text_input(label, placeholder=hint, autocomplete="off", **bound(name, given, keep))
-        if doubt := _doubt(prompt, given):
-            st.caption(f":orange[:material/warning:] {doubt}")
-
-
-def _doubt(prompt: Prompt, given: str) -> str:
-    """About the form of a number. The file cannot tell whether it is right."""
-    if given and not readings(given):
-        return "This is not a number yet. Type only the number, such as −1.234."
-    if given and figures(given) < prompt.digits:
-        return f"Give at least {prompt.digits} significant figures, or rounding may cost you the points."
-    return ""
+    return without_model(table, desk.work_name(sheet), own_labels=sheet.paper.labels)
 
 
 def _hand_in(sheet: Sheet, answers: dict[str, str]) -> None:

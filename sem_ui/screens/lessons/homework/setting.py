@@ -11,11 +11,12 @@ from sem_engine.teaching.homework import (
     Assignment,
     Key,
     Student,
+    UnfairError,
     assign,
     assignment_text,
     assignments,
+    enrolled,
     file_names,
-    folded,
     issued_files,
     key_from,
     moodle_xml,
@@ -23,11 +24,13 @@ from sem_engine.teaching.homework import (
     paper_of,
     read_assignment,
     read_roster,
+    sharing,
+    variants_for,
     zipped,
 )
 from sem_ui import widgets
 from sem_ui.screens.lessons.homework.paper import asked, brief
-from sem_ui.session import state
+from sem_ui.session import drafts, state
 from sem_ui.widgets.download import download
 from sem_ui.widgets.uploads import held_uploads
 
@@ -43,6 +46,7 @@ _OWN = {
 class Issued:
     key: Key
     overlap: str
+    fair: bool = True
 
 
 def latest() -> Issued | None:
@@ -71,15 +75,26 @@ def _chosen() -> tuple[Assignment | None, Key | None]:
         "Assignment", titles, format_func=titles.__getitem__, key="homework_source", persist_state="session"
     )
     if name == "current":
-        st.caption("Students get your exogenous columns, with the rest simulated from near your estimates.")
+        st.caption(
+            "Students get your exogenous columns, with the rest simulated from near your estimates, "
+            "and with less noise if your instruments are weak."
+        )
         return state.remembered_privately("assignment", _from_work), None
     if name == "file":
-        files = held_uploads("An assignment's .toml file", "assignment_file", megabytes=1)
-        return (read_assignment(files[0].content) if files else None), None
+        files = held_uploads(
+            "An assignment's .toml file",
+            "assignment_file",
+            lambda file: read_assignment(file.content),
+            megabytes=1,
+        )
+        return (files[0] if files else None), None
     if name == "earlier":
-        if not (files := held_uploads("The zip that you downloaded then", "earlier_key", megabytes=100)):
+        keys = held_uploads(
+            "The zip that you downloaded then", "earlier_key", lambda file: key_from(file.content)
+        )
+        if not keys:
             return None, None
-        key = key_from(files[0].content)
+        key = keys[0]
         if not key.source:
             raise sem.DataError("That is a class pack. Make it again with its seed and more students.")
         st.caption(f"Its {counted(len(key.copies), 'student')} keep their data.")
@@ -97,17 +112,22 @@ def _from_work() -> Assignment:
 
 
 def _roster(assignment: Assignment, earlier: Key | None) -> None:
-    typed = st.text_area(
-        "Students, one name or number on each line", height=100, key="roster_names", persist_state="session"
+    file = held_uploads(
+        "A roster from Canvas or Moodle, or with a column named student",
+        "roster_file",
+        lambda file: read_roster(file.content),
+        megabytes=10,
     )
-    file = held_uploads("Or a roster, with a column named student", "roster_file", megabytes=10)
-    if st.button("Make the homework", type="primary"):
-        with widgets.explained(), st.spinner("Drawing each student's data"):
+    typed = st.text_area(
+        "Or type the students, one on each line", height=100, **drafts.typed("roster_names", of_work=False)
+    )
+    if st.button("Make the homework", type="primary") or st.session_state.get("homework_anyway"):
+        with widgets.explained():
             if not (file or typed.strip()):
                 raise sem.DataError("There are no students yet. Type their names, or choose a roster.")
             if file and typed.strip():
                 raise sem.DataError("There are typed names and a roster file. Remove one or the other.")
-            _issue(assignment, read_roster(file[0].content if file else _as_table(typed)), earlier)
+            _issue(assignment, file[0] if file else read_roster(_as_table(typed)), earlier)
     if (issued := latest()) and issued.key.source == assignment.source:
         _downloads(issued)
 
@@ -123,15 +143,38 @@ def _issue(assignment: Assignment, roster: list[Student], earlier: Key | None) -
     """Pressing the button again never changes the data of a student who may already have them."""
     kept = list(earlier.copies) if earlier else []
     if (issued := latest()) and issued.key.source == assignment.source:
-        wanted = {folded(student.name) for student in roster} - {folded(copy.student) for copy in kept}
-        kept += [copy for copy in issued.key.copies if folded(copy.student) in wanted]
-    key = assign(assignment, roster, kept, most_seconds=_MOST_SECONDS)
-    st.session_state["homework_issued"] = Issued(key, overlap(key))
+        names = {copy.student for copy in kept}
+        kept += [
+            copy for copy in enrolled(roster, issued.key.copies)[0].values() if copy.student not in names
+        ]
+    bar, anyway = st.empty(), bool(st.session_state.get("homework_anyway"))
+    try:
+        key = assign(
+            assignment,
+            roster,
+            kept,
+            most_seconds=_MOST_SECONDS,
+            variants=variants_for(len(roster)),
+            progress=lambda done, total: bar.progress(
+                done / max(total, 1), f"Drawn and checked {done:,} of {counted(total, 'data set')}"
+            ),
+            allow_unfair=anyway,
+        )
+        st.session_state["homework_issued"] = Issued(key, overlap(key), fair=not anyway)
+    except UnfairError as error:
+        st.error(markdown(str(error)))
+        st.button("Set it anyway", key="homework_anyway")
+    finally:
+        bar.empty()
 
 
 def _downloads(issued: Issued) -> None:
     key, stem = issued.key, file_names([issued.key.paper.title.lower()])[0]
-    st.success(f"Ready for {counted(len(key.copies), 'student')}. {issued.overlap}")
+    students = counted(len(key.copies), "student")
+    if issued.fair:
+        st.success(f"Ready for {students}. {issued.overlap}")
+    else:
+        st.warning(f"Set for {students}, though some may have unsound estimates, or pass with a slip.")
     with st.container(horizontal=True):
         download(
             "Download the files and the key",
@@ -144,7 +187,7 @@ def _downloads(issued: Issued) -> None:
         download("Moodle XML", lambda: moodle_xml(key), f"{stem}.xml", "application/xml", "homework_moodle")
     st.caption(
         "Give each student their own files from the folder “students”. Keep the zip: "
-        "marking needs it, and it cannot be made again."
+        f"marking needs it, and it cannot be made again. {sharing(key)}"
     )
 
 
@@ -158,6 +201,6 @@ def _preview(assignment: Assignment) -> None:
         lambda: assignment.source,
         "assignment.toml",
         "text/plain",
-        "assignment_file",
+        "assignment_source",
         type="tertiary",
     )
