@@ -2,7 +2,7 @@
 
 from sem_engine.data.building import Data, as_frame, build_sample, chosen_rows, offers, with_index_columns
 from sem_engine.data.calendar import guess_time_column, unordered_time_column
-from sem_engine.data.cells import Cells
+from sem_engine.data.cells import Cells, as_numbers
 from sem_engine.data.columns import Columns, level_code
 from sem_engine.data.cross_products import MomentMatrix, moment_matrix
 from sem_engine.data.dummies import categories_in
@@ -31,6 +31,7 @@ __all__ = [
     "Moments",
     "Sample",
     "as_frame",
+    "as_numbers",
     "build_sample",
     "by_group",
     "categories_in",
