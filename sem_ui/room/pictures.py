@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import sqrt
 from statistics import median
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,7 @@ _DRY, _WET = (
     style("3sls").colour,
     style("liml").colour,
 )  # as low and high values of an instrument are on the stage
-_BINS = 61
+_BINS = 36  # either side of the truth
 _QUANTITIES = (0, 25)
 _LINES = {  # each with its name, its look, and whether its label goes at the top
     "ols": ("OLS", {"color": OLS.colour, "dash": OLS.dash, "width": 6}, True),
@@ -72,74 +71,64 @@ def vote_bars(splits: Sequence[tuple[list[int], list[int]]], answer: int | None)
 
 def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> View:
     """OLS above IV. The axis comes from the market at full strength, so that it stays put when they go again."""
-    truth, reach = population.slope, _reach(population)
+    truth, step = population.slope, _reach(population) / _BINS
     everyone = {**students, **robots}
-    traces, labels, said = [], [], []
-    layout: dict[str, Any] = {}
-    for index, (name, look) in enumerate((("OLS", OLS), ("IV", IV))):
-        estimates, axis = [pair[index] for pair in everyone.values()], f"y{index + 1 if index else ''}"
-        slopes = np.array([estimate.slope for estimate in estimates])
-        bins = np.clip(np.round((slopes - truth) / reach * (_BINS // 2)), -(_BINS // 2), _BINS // 2).tolist()
-        heights: Counter[float] = Counter()
-        levels = []
-        for place in bins:
-            heights[place] += 1
-            levels.append(heights[place])
-        symbols = [
-            ("square" if who in robots else "circle") + ("" if estimate.caught else "-open")
-            for who, estimate in zip(everyone, estimates, strict=True)
-        ]
-        marker = {
-            "color": look.colour,
-            "symbol": symbols,
-            "size": 14,
-            "line": {"width": 2.5, "color": look.colour},
-        }
+    traces, labels, said, axes, beyond = [], [], [], {}, 0
+    for index, (name, colour) in enumerate((("OLS", OLS.colour), ("IV", IV.colour))):
+        estimates, suffix = [pair[index] for pair in everyone.values()], ("", "2")[index]
+        bins = [round((estimate.slope - truth) / step) for estimate in estimates]
+        beyond += sum(abs(place) > _BINS for place in bins)
+        bins = [min(max(place, -_BINS), _BINS) for place in bins]
+        levels = _stacked(bins)
         traces.append(
             {
                 "mode": "markers",
                 "ids": [f"{turn} {who}" for who in everyone],
-                "x": [truth + place * reach / (_BINS // 2) for place in bins],
+                "x": [truth + place * step for place in bins],
                 "y": levels,
-                "yaxis": axis,
-                "marker": marker,
+                "yaxis": f"y{suffix}",
+                "marker": _dots(estimates, len(students), colour),
                 "cliponaxis": False,
             }
         )
-        tallest = max([8, *levels])
-        domain = [[0.52, 0.98], [0, 0.46]][index]
-        layout[f"yaxis{axis[1:]}"] = {
+        tallest, domain = max([8, *levels]), ([0.52, 1], [0, 0.48])[index]
+        axes[f"yaxis{suffix}"] = {
             "visible": False,
             "domain": domain,
-            "range": [-tallest / 25, 1.3 * tallest],
+            "range": [-tallest / 25, 1.35 * tallest],
         }
         caught = sum(estimate.caught for estimate in estimates)
         said.append(f"{name}: {caught:,} of {len(estimates):,} caught the truth" if estimates else name)
-        beyond = int((abs(slopes - truth) > reach * _BINS / (_BINS - 1)).sum())
-        text = f"<b>{said[-1]}</b>" + (f"<br>{beyond:,} beyond the edges" if beyond else "")
-        place = {
-            "xref": "paper",
-            "yref": f"{axis} domain",
-            "xanchor": "left",
-            "yanchor": "top",
-            "align": "left",
-        }
-        labels.append(_label(text, 0, 1, 28, look.colour, **place))
+        top = {"xref": "paper", "yref": f"y{suffix} domain", "yanchor": "top"}
+        labels.append(_label(f"<b>{said[-1]}</b>", 0, 1, 28, colour, xanchor="left", **top))
+        if estimates:
+            margin = number(median(estimate.high - estimate.slope for estimate in estimates), 2)
+            labels.append(_label(f"Typical interval: ± {margin}", 1, 1, 26, colour, xanchor="right", **top))
     labels.append(_label(f"<b>Truth {number(truth, 3)}</b>", truth, 1, 26, yref="paper", yanchor="bottom"))
-    across = {"type": "line", "xref": "paper", "yref": "paper", "x0": 0, "x1": 1, "y0": 0.52, "y1": 0.52}
-    upright = {"type": "line", "yref": "paper", "x0": truth, "x1": truth, "y0": 0, "y1": 1, "layer": "below"}
+    rule = {"type": "line", "yref": "paper", "layer": "below"}
     return _view(
         traces,
         f"Two piles of estimates around a true slope of {number(truth, 3)}. {'. '.join(said)}.",
-        "● its 95% interval caught the truth   ○ missed" + "   ■ □ robots" * bool(robots),
+        "● caught by its 95% interval   ○ missed"
+        + "   ■ □ robots" * bool(robots)
+        + f"   {beyond:,} beyond the edges" * bool(beyond),
         annotations=labels,
         shapes=[
-            across | {"line": {"color": NEUTRAL, "width": 1}},
-            upright | {"line": {"color": NEUTRAL, "width": 4}},
+            rule
+            | {
+                "xref": "paper",
+                "x0": 0,
+                "x1": 1,
+                "y0": 0.52,
+                "y1": 0.52,
+                "line": {"color": NEUTRAL, "width": 1},
+            },
+            rule | {"x0": truth, "x1": truth, "y0": 0, "y1": 1, "line": {"color": NEUTRAL, "width": 4}},
         ],
-        xaxis=_axis("", [truth - 1.03 * reach, truth + 1.03 * reach]) | {"anchor": "y2", "showgrid": False},
+        xaxis=_axis("", [truth + side * (_BINS + 1) * step for side in (-1, 1)])
+        | {"anchor": "y2", "showgrid": False},
         margin={"l": 12, "r": 12, "t": 36, "b": 40},
-        **layout,
+        **axes,
     )
 
 
@@ -192,6 +181,31 @@ def search_for_demand(
         data, [_points(data, colours), *traces], labels, f"The class's {len(data)} points.{slopes}"
     )
     return view | {"key": view["key"] + "   ┈ robots' guesses" * bool(step == "guesses" and robots)}
+
+
+def _stacked(bins: list[int]) -> list[int]:
+    """How high in its bin each dot lands."""
+    heights: Counter[int] = Counter()
+    levels = []
+    for place in bins:
+        heights[place] += 1
+        levels.append(heights[place])
+    return levels
+
+
+def _dots(estimates: list[Estimate], students: int, colour: str) -> Trace:
+    """The students come first, and the robots after them."""
+    robots = len(estimates) - students
+    shapes = ["circle"] * students + ["square"] * robots
+    return {
+        "symbol": [
+            shape + "-open" * (not each.caught) for shape, each in zip(shapes, estimates, strict=True)
+        ],
+        "size": [15] * students + [11] * robots,
+        "opacity": [1] * students + [0.6] * robots,
+        "color": colour,
+        "line": {"width": 2, "color": colour},
+    }
 
 
 def _reach(population: Population) -> float:

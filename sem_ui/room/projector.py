@@ -12,7 +12,7 @@ import streamlit as st
 import sem_engine as sem
 from sem_engine.teaching.room import MARKET_MODEL, MARKET_TRUTH, Population, Question
 from sem_ui import paths
-from sem_ui.hosting.modules import component_script
+from sem_ui.hosting.linking import component_script
 from sem_ui.room import populations
 from sem_ui.session import state
 from sem_ui.session.work import Settings, Work

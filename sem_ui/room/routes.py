@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import BaseRoute, Route, WebSocketRoute
 
-from sem_ui.hosting import modules
+from sem_ui.hosting import linking
 from sem_ui.room import sockets
 from sem_ui.room.projector import WEB
 from sem_ui.room.rooms import ROOMS, RefusedError
@@ -20,7 +20,7 @@ _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin"}
 @cache
 def _template() -> Template:
     """With everything that is the same for each phone. `root` leads from the page to the app."""
-    scripts = modules.addresses(WEB / "phone.js")
+    scripts = linking.addresses(WEB / "phone.js")
     colours = "".join(f"--{name}: {colour};" for name, colour in LOOK["colours"].items())
     return Template(
         Template((WEB / "phone.html").read_text(encoding="utf-8")).safe_substitute(

@@ -1,8 +1,9 @@
 """One websocket for each open page. web/connection.js is the other end.
 
 A browser first says who it is: {"phone": secret}, or {"projector": key, "start": bool, "address": url}. A phone then
-sends {"turn", "value"}, and a projector {"do", ...}. The server sends {"view"} whenever that changes, {"notice"}
-for a message that it could not use, and {"refused", "why"} before it hangs up. From either end, {} is a sign of life.
+sends {"turn", "value"}, and a projector {"do", ...}. The server sends {"view"} when that may have changed,
+{"notice"} for a message that it could not use, and {"refused", "why"} before it hangs up.
+From either end, {} is a sign of life.
 """
 
 import asyncio
@@ -128,17 +129,15 @@ async def _listen(line: _Line, room: Room, tab: Tab) -> None:
 
 
 async def _tell(line: _Line, tab: Tab, view: Callable[[], View]) -> None:
-    shown = None
     while True:
         with suppress(TimeoutError):
             async with asyncio.timeout(QUIET_SECONDS):
                 await tab.stale.wait()
         if tab.dismissal:
             raise tab.dismissal
-        now = view() if tab.stale.is_set() or tab.seat is None else shown
+        due = tab.stale.is_set() or tab.seat is None  # the projector's addresses change without a word
         tab.stale.clear()
-        await line.send({} if now == shown else {"view": now})
-        shown = now
+        await line.send({"view": view()} if due else {})
         if tab.seat is None:
             await asyncio.sleep(_PROJECTOR_PAUSE)
 

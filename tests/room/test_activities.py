@@ -13,6 +13,8 @@ from sem_engine.teaching import room as rules
 from sem_ui import stage
 from sem_ui.room import populations, rooms
 from sem_ui.room.projector import market_work
+from sem_ui.screens.lessons import player
+from sem_ui.screens.lessons.reader import lessons
 from sem_ui.session.work import from_example
 
 KEY = "k" * 32
@@ -266,3 +268,14 @@ def test_rooms_expire(monkeypatch, attended, hours):
         hall.rooms.find("12345")
     with pytest.raises(rooms.RefusedError, match="cannot be used"):
         hall.rooms.start("12345", KEY)
+
+
+@pytest.mark.slow
+def test_every_question_in_lessons_can_go_to_the_phones():
+    steps = [step for lesson in lessons().values() for step in lesson.steps]
+    for step in steps:
+        question = player._question(step)
+        phone = voting(1, question).phone(0)
+        assert "{" not in "".join([phone["title"], *phone["setup"], *phone["choices"]])
+        assert phone["choices"][question.answer] == step.choice(step.answer)
+    assert len(steps) > 20

@@ -108,6 +108,8 @@ def population_like(fits: Comparison, truth: Coefficients | None = None) -> Popu
     explained = rows.explained(x, rows.instruments)
     errors = y - known[key] * x, x - explained
     shocks = tuple(sqrt(rows.mean(error**2)) for error in errors)
+    if not all(shocks):
+        raise EstimationError(f"{curve.label} fits these data exactly, so every sample would be the same.")
     source = "true" if key in (truth or {}) else "2SLS"
     return Population(
         curve.label,

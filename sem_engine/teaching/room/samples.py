@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sem_engine.arrays import Array
+from sem_engine.errors import EstimationError
 from sem_engine.inference import critical_value
 from sem_engine.model import Term, parse_model
 from sem_engine.simulation import LEVEL, Sampler, Simulation, World, covariance_from
@@ -44,6 +45,10 @@ def _block(population: Population, seed: int) -> list[Draw]:
     def estimates(method: str) -> list[Estimate]:
         slopes = runs.estimates[method][_SLOPE].to_numpy()
         reach = critical_value(LEVEL, None) * runs.std_errors[method][_SLOPE].to_numpy()
+        if not np.isfinite(reach).all():
+            raise EstimationError(
+                "This market's samples cannot be estimated. Give its curves shocks of their own."
+            )
         columns = slopes, slopes - reach, slopes + reach, np.abs(slopes - population.slope) <= reach
         return [Estimate(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 

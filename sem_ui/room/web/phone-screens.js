@@ -42,6 +42,7 @@ function vote(view, { answer, unsent }) {
       plain("span", text),
     ),
   );
+  const short = view.choices.length > 4 && view.choices.every((/** @type {string} */ text) => text.length < 8);
   const last = view.mine ?? view.earlier;
   let said = view.earlier === null ? "Tap your answer." : `Last time you chose ${letter(view.earlier)}. And now?`;
   if (unsent !== null) said = "Sending…";
@@ -50,7 +51,10 @@ function vote(view, { answer, unsent }) {
   else if (!view.turn) said = view.mine === null ? "This vote has closed." : `You chose ${letter(view.mine)}. Look up.`;
   else if (view.mine !== null) said = `${letter(view.mine)} is counted. You can still change it.`;
   const setup = view.setup.map((/** @type {string} */ line) => plain("p.soft", line));
-  return [plain("div.say", ...setup, plain("h1", view.title)), plain("div.thumb", status(said), ...choices)];
+  return [
+    plain("div.say", ...setup, plain("h1", view.title)),
+    plain("div.thumb", status(said), plain(short ? "div.cards" : "div.thumb", ...choices)),
+  ];
 }
 
 /** @type {Screen} */
@@ -165,7 +169,7 @@ function cleared(view) {
       card(`${tone}.large`, "Your gain", withSign(view.gain), `${withSign(view.total)} in all`),
       plain("div.cards", card("", "Your town's price", String(price)), card("", "Baskets sold", String(view.quantity))),
     ),
-    plain("div.thumb", status(`Look up: that is town ${view.town}'s point.`)),
+    plain("div.thumb", status(`Look up, and find town ${view.town}.`)),
   ];
 }
 
@@ -180,7 +184,7 @@ function guess(view, thumb) {
   if (view.turn) {
     const scale = { name: "Guess", min: -view.steepest, max: view.steepest, start: 0, text: hundredths };
     const controls = dial(view, thumb, scale, (value) => scatter.line("guess", value / 100));
-    return [top, plain("div.thumb", plain("p.soft", "The change in quantity when price rises by 1"), ...controls)];
+    return [top, plain("div.thumb", plain("p.soft", "Slope: quantity per unit of price"), ...controls)];
   }
   const { ols, iv, demand } = view.slopes;
   const lines = [

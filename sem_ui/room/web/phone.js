@@ -31,8 +31,6 @@ function answer(value) {
   unsent.value = { turn: view.turn, value };
   connection?.send(unsent.value);
   navigator.vibrate?.(10);
-  // With nothing on its way before it, the answer that is already counted needs no reply.
-  if (connection?.online && value === view.mine) unsent.value = null;
   draw();
 }
 
@@ -44,8 +42,10 @@ function receive(next, first) {
   if (late || waiting?.value === next.mine) unsent.value = null;
   else if (waiting && first) connection?.send(waiting);
   if (next.turn !== view.turn) scrollTo(0, 0);
+  // Drawing again for nothing would take a slider from under the thumb.
+  const changed = waiting || JSON.stringify(next) !== JSON.stringify(view);
   view = next;
-  draw();
+  if (changed) draw();
 }
 
 /** @param {string} kind @param {string} why */

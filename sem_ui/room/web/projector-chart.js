@@ -41,12 +41,14 @@ export class Chart {
     const { clientWidth, clientHeight } = this.frame;
     if (!(this.#plotly && this.#figure && clientWidth && clientHeight)) return;
     const { fontSize, fontFamily, color } = getComputedStyle(this.frame);
+    const paper = getComputedStyle(this.frame.closest("dialog") ?? this.frame).backgroundColor;
     const scale = parseFloat(fontSize) / DESIGNED_TYPE;
     const layout = {
       ...this.#figure.layout,
       width: clientWidth / scale,
       height: clientHeight / scale,
       font: { family: fontFamily, color, size: 22 },
+      template: { layout: { annotationdefaults: { bgcolor: paper } } },
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
     };

@@ -10,7 +10,7 @@ import { element, letter, plain } from "./elements.js";
  * @property {boolean} lobby Whether it shows the QR code and the activities.
  * @property {{question: {text: string}, link: string} | null} offer The question on the page under it.
  * @property {number} network Which of the room's addresses it shows.
- * @property {boolean} ending Whether End has been pressed once.
+ * @property {string} doubted An action that would lose the class's work, and has been pressed once.
  * @property {boolean} connecting
  */
 
@@ -25,7 +25,7 @@ function button(action, label, properties = {}) {
 }
 
 /** @param {View} view @param {Situation} situation */
-function menu(view, { offer }) {
+function menu(view, { offer, doubted }) {
   /** @param {string} kind @param {string} title @param {string} about @param {HTMLElement} start */
   const row = (kind, title, about, start) =>
     plain(
@@ -36,8 +36,14 @@ function menu(view, { offer }) {
     );
   /** @param {string} kind @param {string} title @param {string} about */
   const activity = (kind, title, about) => {
-    const label = view.begun.includes(kind) && kind !== "vote" ? "Restart" : "Start";
-    return row(kind, title, about, button(kind, label, { className: "main", ariaLabel: `${label}: ${title}` }));
+    const again = view.begun.includes(kind) && kind !== "vote";
+    const label = doubted === kind ? "Lose the data?" : again ? "Restart" : "Start";
+    return row(
+      kind,
+      title,
+      about,
+      button(kind, label, { className: again ? "" : "main", ariaLabel: `${label}: ${title}` }),
+    );
   };
   return [
     offer
@@ -63,7 +69,7 @@ function lobby(view, situation) {
     actions: [
       view.invitations.length > 1 && button("network", "Another network"),
       button("robots", view.robots ? "Remove the robots" : "Add a robot class"),
-      button("end", situation.ending ? "End it for everyone?" : "End the room"),
+      button("end", situation.doubted === "end" ? "End it for everyone?" : "End the room"),
     ],
   };
 }
@@ -90,8 +96,8 @@ function activity(view, situation) {
     actions: [
       empty && button("robots", "Add a robot class"),
       view.csv && button("csv", "CSV", { ariaLabel: "Download the data as CSV" }),
-      view.last && button("build", "Open in Build"),
       ...actions.map(({ name, label, main }) => button("act", label, { value: name, className: main ? "main" : "" })),
+      view.last && button("build", "Open in Build", { className: "main" }),
     ],
   };
 }

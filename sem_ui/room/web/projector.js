@@ -23,7 +23,7 @@ export class Projector {
   #drawn = {};
   #shown = new Kept("sessionStorage", "sem-lab-room-shown");
   #menu = false;
-  #ending = false;
+  #doubted = "";
   #network = 0;
   #request = "";
 
@@ -50,7 +50,9 @@ export class Projector {
   /** From the page's button. A question that the room has not had is offered first. */
   open() {
     const { offer } = this.page().data;
-    if (offer && this.#view && offer.link !== this.#view.link) this.#menu = true;
+    const view = this.#view;
+    const waiting = view?.turn && view.kind !== "samples"; // for the instructor to close a vote or a round
+    if (offer && view) this.#menu = !waiting && offer.link !== view.link;
     if (!this.#connection) this.#connect();
     this.#show();
   }
@@ -89,7 +91,7 @@ export class Projector {
       refused: (kind, why) => {
         if (kind !== "tabs" && this.owned.value?.code === room.code) this.owned.value = null;
         this.#connection = this.#view = undefined;
-        this.#menu = this.#ending = false;
+        this.#menu = false;
         if (kind === "taken" && room.start) return this.#connect();
         this.#say(kind === "unknown" ? `Room ${room.code} has ended.` : why);
         return this.#draw();
@@ -119,7 +121,7 @@ export class Projector {
     if (!this.dialog.open) return;
     const lobby = !view || view.kind === "lobby" || this.#menu;
     const { offer } = this.page().data;
-    const situation = { lobby, offer, network: this.#network, ending: this.#ending, connecting: !!this.#connection };
+    const situation = { lobby, offer, network: this.#network, doubted: this.#doubted, connecting: !!this.#connection };
     Object.assign(this.dialog.dataset, { screen: lobby ? "lobby" : view.kind, figure: Boolean(view?.figure) });
     for (const [name, children] of Object.entries(parts(view, situation))) {
       const made = element("div", {}, ...children);
@@ -142,8 +144,9 @@ export class Projector {
   #press(button) {
     if (!button) return;
     if (this.#connection?.online) this.#say("");
-    const ending = this.#ending;
-    this.#ending = false;
+    const name = button.dataset.do ?? "";
+    const costly = name === "end" || (name === "market" && this.#view?.begun.includes(name));
+    this.#doubted = costly && this.#doubted !== name ? name : "";
     const { value } = button;
     /** @type {Record<string, () => unknown>} */
     const actions = {
@@ -152,7 +155,7 @@ export class Projector {
       menu: () => (this.#menu = true),
       network: () => this.#network++,
       robots: () => this.#send({ do: "robots", on: !this.#view?.robots }),
-      end: () => (ending ? this.#send({ do: "end" }) : (this.#ending = true)),
+      end: () => this.#send({ do: "end" }),
       resume: () => this.#begin({ do: "resume", kind: value }),
       vote: () => this.#begin({ do: "vote", ...this.page().data.offer }),
       market: () => this.#begin({ do: "market" }),
@@ -165,7 +168,7 @@ export class Projector {
         if (sent && value === "answer") this.#leaveFor({ action: "answer", link: this.#view?.link });
       },
     };
-    actions[button.dataset.do ?? ""]();
+    if (!this.#doubted) actions[name]();
     this.#draw();
   }
 

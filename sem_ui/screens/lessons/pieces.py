@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import sem_engine as sem
+from sem_engine.errors import listed
 from sem_engine.formatting import latex, markdown
 from sem_engine.model import typeset_equation, typeset_identity
 from sem_ui.widgets.glossary import marked
@@ -31,6 +32,12 @@ def judgement(right: bool | None, text: str, corrected: bool = False) -> None:
     if corrected:
         said = f"{'The answer is' if right is False else ''} **“{said}”**"
     st.markdown(f"{lead[right]} {said}")
+
+
+def equations_in_words(model: sem.Model) -> list[str]:
+    """Plain text, for a phone that cannot typeset."""
+    lines = [f"{item.label}: {item.left} depends on {listed(item.regressors)}" for item in model.equations]
+    return [*lines, *map(str, model.identities)]
 
 
 def equations(model: sem.Model) -> None:

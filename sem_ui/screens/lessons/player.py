@@ -22,6 +22,8 @@ from sem_ui.widgets.glossary import marked
 from sem_ui.widgets.rank import tableau_html
 from sem_ui.widgets.verdict import verdict
 
+_MOST_LINES = 5  # of a model that goes to the phones with its question
+
 
 def play(lesson: Lesson, place: Place) -> None:
     words, exhibit = pieces.two_columns()
@@ -51,8 +53,13 @@ def play(lesson: Lesson, place: Place) -> None:
 
 
 def _question(step: Step) -> Question:
-    setup = (step.filled(step.setup),) if step.setup else ()
-    return Question(step.filled(step.question), tuple(map(step.filled, step.choices)), step.answer, setup)
+    setup = [step.filled(step.setup)] if step.setup else []
+    if isinstance(subject := step.scene().subject, Explanation):
+        lines = pieces.equations_in_words(subject.tableau.model)
+        setup += lines if len(lines) <= _MOST_LINES else []
+    return Question(
+        step.filled(step.question), tuple(map(step.filled, step.choices)), step.answer, tuple(setup)
+    )
 
 
 def _steps(lesson: Lesson, place: Place) -> None:

@@ -35,8 +35,8 @@ def identify(place: Place) -> None:
         f"{listed(sorted(map(str, model.structure.endogenous)))} are determined together (endogenous), "
         "and every x comes from outside."
     )
-    lines = (f"{item.label}: {item.left} depends on {listed(item.regressors)}" for item in model.equations)
-    vote = Question(title, tuple(ANSWERS.values()), list(ANSWERS).index(question.answer), (roles, *lines))
+    setup = (roles, *pieces.equations_in_words(model))
+    vote = Question(title, tuple(ANSWERS.values()), list(ANSWERS).index(question.answer), setup)
     if offer_vote(vote, place.query):
         done.committed = True
     words, exhibit = pieces.two_columns("lesson_exhibit" if done.committed else "lesson_question")
