@@ -33,15 +33,6 @@ def offer_examples(lead_in: str) -> None:
                 st.button(title, on_click=adopt_example, args=(key,))
 
 
-def offer_klein() -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        st.caption(
-            "This market has no lags, so it adjusts at once. Effects that build up need a whole economy.",
-            width="content",
-        )
-        st.button("Open Klein's Model I", on_click=adopt_example, args=("klein",))
-
-
 def show_tab(lab: Lab, view: views.View) -> None:
     main, side = st.columns([5, 2], gap="medium")
     with side, st.container(gap="xsmall", key="policy_controls"):
@@ -57,7 +48,10 @@ def show(lab: Lab) -> None:
     tabs = views.tabs_for(lab)
     titles = [STAGE] * (lab.any.static and stage.has_market()) + list(tabs)
     if STAGE in titles:
-        offer_klein()
+        label = "For effects over time, open Klein's Model I"
+        st.button(
+            label, icon=":material/timeline:", key="policy_klein", on_click=adopt_example, args=("klein",)
+        )
     for tab, title in zip(st.tabs(titles, key="policy_view", on_change="rerun"), titles, strict=True):
         if tab.open:
             with tab, explained():

@@ -10,7 +10,7 @@ from sem_engine.formatting import amount
 from sem_engine.notes import Note, warning
 
 _RECENT = 20  # periods
-_FAR = 3  # times the median change in those
+_FAR = 4.5  # median absolute deviations from the usual change, which are three standard deviations
 
 
 class Departure:
@@ -41,16 +41,18 @@ class Departure:
     def jump(self, name: str, values: Array, variables: Array, add_factors: Array) -> Note | None:
         """The forecast's `values`, model's `variables` and `add_factors` are those of the first new row."""
         g, history = self._system.names.index(name), self.history
-        changes, jump = np.abs(np.diff(history.actual[:, g])), values[g] - history.actual[-1, g]
+        changes, jump = np.diff(history.actual[:, g]), values[g] - history.actual[-1, g]
         if self._future.steps[self.row] != 1 or len(changes) < 4:
             return None
-        usual = float(np.median(changes))
-        if not abs(jump) > max(_FAR * usual, float(changes[-4:].max())):
+        surprises = np.abs(np.append(changes, jump) - np.median(changes))
+        far = max(_FAR * np.median(surprises[:-1]), 2 * np.median(np.abs(changes)), surprises[-5:-1].max())
+        if not surprises[-1] > far:
             return None
+        low, high = np.quantile(changes, [0.1, 0.9])
         return warning(
             "jump",
             f"{name} jumps from {amount(history.actual[-1, g])} in {history.labels[-1]} to {amount(values[g])}, "
-            f"though it usually moves by {amount(usual, 2)} a period. "
+            f"though most of its recent changes lie between {amount(low, 2)} and {amount(high, 2)}. "
             f"{self._cause(np.sign(jump) * self._system.inverse[g], variables, add_factors)}",
             [name],
         )
@@ -67,8 +69,8 @@ class Departure:
             i = int(by_residual.argmax())
             return (
                 f"The main reason is that the residual of {model.labels[i]} goes from {amount(last[i], 3)} to "
-                f"{amount(add_factors[i], 3)}, which accounts for {amount(by_residual[i], 3)} of the jump. Carry it "
-                "forward in full to start from where the data end."
+                f"{amount(add_factors[i], 3)}, which the model turns into a move of {amount(by_residual[i], 3)}. "
+                "Carry it forward in full to start from where the data end."
             )
         j = int(by_variable.argmax())
         now = self._future.values(exogenous[j])[self.row]

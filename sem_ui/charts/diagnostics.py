@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 import sem_engine as sem
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import anderson_rubin_parts, first_stage_residuals
+from sem_engine.fitting import anderson_rubin_parts, first_stage_residuals, sample_of
 from sem_engine.formatting import in_plotly
 from sem_engine.inference import confidence_set, curve, degrees_of_freedom, f_quantile
 from sem_ui.charts.frame import Trace, axis, figure, method_marker
@@ -91,14 +91,13 @@ def _in_order(fit: sem.Fit, residuals: pd.Series) -> tuple[Trace, dict[str, Any]
     title = fit.model.time if timed else "Row"
     if timed:
         trace |= {"mode": "lines+markers", "line": {"color": style(fit.method).colour, "width": 1.5}}
+    columns, positions = sample_of(fit).columns, sample_of(fit).positions[shown]
     if index.nlevels > 1:
         x, title = [in_plotly(" ".join(map(str, row))) for row in index], f"Rows by {fit.model.panel}"
     elif index.dtype.kind in "iuf":
         x = (index + (not timed)).tolist()
+    elif timed and columns is not None:
+        x = [in_plotly(columns.row_name(position)) for position in positions.tolist()]
     else:
-        x = (
-            [in_plotly(str(period)) for period in index]
-            if timed
-            else np.arange(1, fit.nobs + 1)[shown].tolist()
-        )
-    return trace | {"x": x}, axis(title or "", nticks=8)
+        x = np.arange(1, fit.nobs + 1)[shown].tolist()
+    return trace | {"x": x}, axis(title or "", nticks=8, separatethousands=not timed)

@@ -19,7 +19,7 @@ def digits(count: int) -> str:
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     """`title` is plain text."""
-    heading = {"text": in_plotly(title), "font": {"size": 15}}
+    heading = {"text": in_plotly(title), "font": {"size": 15}} | ({} if title else {"standoff": 0})
     look = {"tickfont": {"size": 13}, "automargin": True, "zeroline": False}
     return {"title": heading, "separatethousands": True, "minexponent": 6} | look | options
 

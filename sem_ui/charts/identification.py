@@ -10,7 +10,7 @@ from sem_engine.arrays import Array
 from sem_engine.formatting import in_plotly
 from sem_engine.teaching.working import Indirect, Paths
 from sem_ui.charts import palette
-from sem_ui.charts.frame import Trace, axis, figure, method_line, method_marker
+from sem_ui.charts.frame import Trace, axis, digits, figure, method_line, method_marker
 
 _MOST_PANELS = 3
 
@@ -32,7 +32,7 @@ def rival_answers(found: Indirect, two_stage: Array) -> go.Figure:
         values = [float(answer.coefficients[j]) for answer in found.answers]
         dots = method_marker("ils", 12)
         dots["marker"]["line"] = {"width": 2.5}
-        hover = {"text": names, "hovertemplate": "%{text}: %{x:.4g}<extra></extra>"}
+        hover = {"text": names, "hovertemplate": f"%{{text}}: %{{x:{digits(4)}}}<extra></extra>"}
         traces.append(dots | shared | hover | {"x": values, "y": rows})
         line = {"x": [float(two_stage[j])] * 2, "y": [-0.5, len(rows) - 0.5], "hoverinfo": "x+name"}
         traces.append(method_line("2sls") | shared | line)

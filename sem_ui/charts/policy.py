@@ -35,10 +35,13 @@ class Calendar:
         return {"x": x, "y": y, "text": text.tolist(), "hovertemplate": _HOVER, "mode": "lines"}
 
     def axis(self, title: str = "", **options: Any) -> dict[str, Any]:
+        """Quarters are marked at the start of a year, where there are enough of them."""
+        years = [row for row, label in enumerate(self.labels) if label.endswith("Q1")]
+        rows = years if len(years) > 2 else list(range(len(self.labels)))
         steps = (step * 10**power for power in range(9) for step in (1, 2, 4, 5))
-        step = next(step for step in steps if len(self.labels) <= 6 * step)
-        ticks = [in_plotly(label) for label in self.labels[::step]]
-        return axis(title, tickvals=self.periods[::step], ticktext=ticks, showgrid=False, **options)
+        rows = rows[:: next(step for step in steps if len(rows) <= 6 * step)]
+        ticks = [in_plotly(self.labels[row]) for row in rows]
+        return axis(title, tickvals=self.periods[rows], ticktext=ticks, showgrid=False, **options)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from sem_engine.simulation import (
     scores_of,
     true_value,
 )
-from sem_ui.charts.frame import Trace, axis, figure, method_line, method_marker
+from sem_ui.charts.frame import Trace, axis, digits, figure, method_line, method_marker
 from sem_ui.charts.palette import NEUTRAL, faded, style
 
 _POINTS = 160  # along each density
@@ -148,7 +148,7 @@ def sweep(
             tickangle=0,
             anchor="y2",
         ),
-        yaxis=axis("Estimate − truth", domain=[0.4, 1], hoverformat=".3g"),
+        yaxis=axis("Estimate − truth", domain=[0.4, 1], hoverformat=digits(3)),
         yaxis2=axis(
             "Coverage", domain=[0, 0.33], range=[-0.07, 1.07], tickvals=[0, 0.5, LEVEL], tickformat=".0%"
         ),

@@ -89,7 +89,7 @@ def test_each_unit_of_a_panel_carries_its_own_residual():
 
 
 def test_a_jump_is_put_down_to_its_cause(levels):
-    assert "residual of CONS goes from 74.0 to 0, which accounts for 238" in note(
+    assert "residual of CONS goes from 74.0 to 0, which the model turns into a move of 238" in note(
         sem.forecast(levels, HELD), "jump"
     )
     typed = sem.forecast(levels, HELD.assign(INV=2500), add_factors="last")

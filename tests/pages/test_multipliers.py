@@ -217,7 +217,7 @@ def test_klein_opens_on_the_estimator_that_keeps_a_fault_to_its_equation_and_say
     app = open_page("multipliers", replace(work, settings=Settings(("ols", "3sls"))))
     assert widget(app, "Estimator").value == "2sls"
     kept = app.session_state["policy_result"][1]
-    assert kept.sentence.startswith("The data cannot tell") and kept.notes[0].kind == "invalid"
+    assert "the data cannot tell" in kept.sentence and kept.notes[0].kind == "invalid"
     for label in [tab.label for tab in app.tabs]:
         app.session_state["policy_view"] = label
         assert kept.notes[0].body in text_of(app.run())
@@ -242,7 +242,7 @@ def test_a_false_identity_is_cured_in_one_click_and_the_headline_is_the_diagrams
     next(button for button in app.button if button.label.startswith("Add the gap")).click().run()
     assert widget(app, "Watch").value == ["GDP"] and "a multiplier of 3.22" in text_of(app)
     widget(app, "Watch").set_value(["CONS"]).run()
-    assert "by 1,000 moves GDP by +3,217 and CONS by +2,217" in text_of(app)
+    assert "by 1,000 moves GDP by +3,220 and CONS by +2,220" in text_of(app)
 
 
 def test_the_forecast_states_its_assumptions_and_explains_a_jump():
@@ -271,5 +271,5 @@ def test_a_model_in_differences_opens_on_the_level_of_output():
 
 def test_a_market_without_lags_offers_klein():
     app = open_page("multipliers", from_example("kmenta"))
-    widget(app, "Open Klein's Model I").click().run()
+    widget(app, "For effects over time, open Klein's Model I").click().run()
     assert "+1.82 at once" in text_of(app)

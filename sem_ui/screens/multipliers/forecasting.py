@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.dynamics import Forecast, History, Outlook
@@ -40,9 +41,12 @@ def forecast(lab: Lab, experiment: Experiment) -> None:
             st.markdown(f"**{markdown(sentence)}**")
             caveat(history.system.trust(experiment.outcomes))
             notes(made.jumps(experiment.outcomes))
-            _charts(lab, experiment, outlook, found, sentence)
             given = "The exogenous values are those in the table." if typed else outlook.assumption(len(rows))
-            notes([f"{given} {made.assumption}".strip()])
+            for i, name in enumerate(experiment.outcomes):
+                title, figure = _figure(lab, experiment, outlook, found, name)
+                chart(figure, f"The forecast of {title}, with its interval. {sentence}", f"forecast_{i}")
+                if not i:
+                    notes([f"{given} {made.assumption}".strip()])
             if outlook.in_time:
                 _residuals(history)
         with st.expander("Every variable's forecast"):
@@ -59,21 +63,21 @@ def _made(history: History, rows: pd.DataFrame, add_factors: str | None) -> tupl
     return made, made.with_interval(_LEVEL)
 
 
-def _charts(lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame, sentence: str) -> None:
-    """A log is drawn as the variable itself."""
+def _figure(
+    lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame, name: str
+) -> tuple[str, go.Figure]:
+    """With its title. A log is drawn as the variable itself."""
     history = lab.history(experiment.lead, experiment.unit)
     past = slice(-_PAST, None) if outlook.in_time else slice(0)
     ahead = history.periods[-1] + 1 + np.arange(len(found))
     calendar = Calendar(np.append(history.periods[past], ahead), [*history.labels[past], *found.index])
-    for i, name in enumerate(experiment.outcomes):
-        g, title = lab.any.position(name), lab.describe(name)
-        happened = np.append(history.actual[past, g], outlook.observed(g, len(found)))
-        paths = np.array([found[part, name] for part in ("forecast", "lower", "upper")])
-        if unlogged := lab.unlogged(name):
-            with np.errstate(over="ignore"):
-                title, happened, paths = unlogged, np.exp(happened), np.exp(paths)
-        figure = forecast_figure(title, calendar, happened, experiment.lead, paths, outlook.in_time)
-        chart(figure, f"The forecast of {title}, with its interval. {sentence}", f"forecast_{i}")
+    g, title = lab.any.position(name), lab.describe(name)
+    happened = np.append(history.actual[past, g], outlook.observed(g, len(found)))
+    paths = np.array([found[part, name] for part in ("forecast", "lower", "upper")])
+    if unlogged := lab.unlogged(name):
+        with np.errstate(over="ignore"):
+            title, happened, paths = unlogged, np.exp(happened), np.exp(paths)
+    return title, forecast_figure(title, calendar, happened, experiment.lead, paths, outlook.in_time)
 
 
 def _residuals(history: History) -> None:

@@ -12,6 +12,7 @@ from sem_engine.formatting import amount, number
 from sem_ui.screens.multipliers.lab import Experiment, Lab, Outcome
 
 _LARGEST_LOG = 5  # beyond which a percentage tells nothing
+_CANNOT_TELL = "With weak instruments, the data cannot tell"
 
 
 def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") -> Callable[[float], str]:
@@ -74,7 +75,7 @@ def stability(system: System) -> str:
         return sentence
     others = corners(system, trust)
     sure = others is not None and all(other.stability.kind == system.stability.kind for other in others)
-    return sentence if sure else f"The data cannot tell whether the model is stable. {sentence}"
+    return sentence if sure else f"{_CANNOT_TELL} whether the model is stable. {sentence}"
 
 
 def _hedged(
@@ -85,7 +86,7 @@ def _hedged(
         return sentence
     ends = np.array(outcome.lead.robust_range(name, period)) / outcome.size
     if not np.isfinite(ends).all():
-        return lambda size: f"The data cannot tell the size of this effect. {sentence(size)}"
+        return lambda size: f"{_CANNOT_TELL} the size of this effect. {sentence(size)}"
 
     def with_range(size: float) -> str:
         low, high = (_moved(end, False) for end in sorted(ends * size))
@@ -128,4 +129,4 @@ def _moved(value: float, log: bool) -> str:
         return "more than can be computed"
     sign = "+" if value > 0 else ""
     percent = f" ({sign}{number(100 * np.expm1(value), 3)}%)" if log and 0 < abs(value) < _LARGEST_LOG else ""
-    return f"{sign}{amount(value, 3)}{percent}"
+    return f"{sign}{amount(float(f'{value:.3g}'), 3)}{percent}"

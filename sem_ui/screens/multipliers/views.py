@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics import History, Multipliers, diagram
+from sem_engine.dynamics import History, Multipliers, diagram, is_weak
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import Trust
@@ -91,7 +91,7 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
         _band(lab, experiment),
         *outcome.lead.meaning,
         lab.systems[experiment.lead].stability.sentence,
-        *_agreement(experiment, trust),
+        *_cautions(experiment, trust),
     ]
     figures = []
     for i, name in enumerate(experiment.outcomes):
@@ -225,7 +225,7 @@ def _show_experiment(
 ) -> None:
     """Draw it live, and keep it for the report."""
     trust = outcome.lead.trust(experiment.outcomes)
-    small_print = [*small_print, *_agreement(experiment, trust)]
+    small_print = [*small_print, *_cautions(experiment, trust)]
     figures = live.show(lab, experiment, sentence, trust, charts, beside)
     captioned = [(figure, item.caption) for figure, item in zip(figures, charts, strict=True)]
     _keep(lab, sentence(experiment.size), trust, captioned, small_print)
@@ -243,9 +243,10 @@ def _headline(sentence: str, trust: Trust) -> None:
     caveat(trust)
 
 
-def _agreement(experiment: Experiment, trust: Trust) -> list[str]:
+def _cautions(experiment: Experiment, trust: Trust) -> list[str]:
     shown = sum(METHODS[method].instrumented for method in experiment.methods)
-    return [trust.agreement] if trust.agreement and shown > 1 else []
+    narrow = ["With weak instruments, the intervals drawn may be far too short."] * is_weak(trust)
+    return [*narrow, trust.agreement] if trust.agreement and shown > 1 else narrow
 
 
 def _band(lab: Lab, experiment: Experiment) -> str:
