@@ -100,11 +100,8 @@ def _keywords(options: Options, method: str | None) -> dict[str, Any]:
 def _opened(first: Evidence, found: Findings, asked: Findings) -> Evidence:
     """With what the reader should know before the verdict: other errors gave it, or the sample is small."""
     sentence, cov = first.sentence, found.fit._options.cov
-    if cov != asked.fit._options.cov and found.flaw in (None, "contradicted") and not found.unidentified:
-        changed = found.verdict != asked.verdict or found.verdict == "weak"
-        sentence = (
-            f"Judged with {ERRORS[cov]} errors, {sentence[0].lower()}{sentence[1:]}" if changed else sentence
-        )
+    if found.verdict != asked.verdict and found.flaw in (None, "contradicted"):
+        sentence = f"Judged with {ERRORS[cov]} errors, {sentence[0].lower()}{sentence[1:]}"
     if found.verdict in ("weak", "invalid") and not found.fault:
         sentence = f"{few_rows(found.fit._sample)} {sentence}".strip()
     return replace(first, sentence=sentence)

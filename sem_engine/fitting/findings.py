@@ -13,6 +13,7 @@ from sem_engine.errors import SemError
 from sem_engine.estimators import Clusters, Options, fits_exactly
 from sem_engine.fitting.covariances import resolved
 from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.groupings import groupings
 from sem_engine.fitting.one_equation import (
     anderson_rubin,
     attempt,
@@ -224,9 +225,12 @@ class Findings:
 
     @cached_property
     def spurious(self) -> bool:
-        """Whether errors and instruments both wander too slowly for any standard error. Clusters allow for it."""
+        """Whether errors and instruments both wander too slowly for any errors but those clustered by unit."""
         sample = self.fit._sample
-        if self.fit._options.cov == "cluster" or self.rows is None or not self.errors[0].applies:
+        clusters = self.fit._options.clusters if self.fit._options.cov == "cluster" else ()
+        if clusters and any(units.column in clusters for units in groupings(sample)):
+            return False
+        if self.rows is None or not self.errors[0].applies:
             return False
         if self.persistent:
             root, periods = self.score_root, period_ranks(sample).max() + 1

@@ -170,7 +170,15 @@ class Fit:
     def _weak(self) -> dict[str, Weakness]:
         if self._solved is None or not self._method.instrumented:
             return {}
-        return notes.weak_instruments(self.model, self._solved[0], self._options.dependence)
+        from sem_engine.fitting.judging import judged  # it builds on `Fit`
+
+        weak = notes.weak_instruments(self.model, self._solved[0], self._options.dependence)
+        decisive = {label: judged(self._run, label) for label in weak}
+        return {  # unless the errors that the data call for show them to be strong
+            label: weak[label]
+            for label, found in decisive.items()
+            if found.fit._options.cov == self._options.cov or found.strength is None or found.weak
+        }
 
     def _values(self, term: Term) -> Array:
         """A term in the rows used, as it is in the data."""

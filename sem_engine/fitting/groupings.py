@@ -8,6 +8,7 @@ from sem_engine.arrays import Indices
 from sem_engine.data import Sample
 from sem_engine.data.layout import layout_of, names_a_unit
 from sem_engine.errors import SemError
+from sem_engine.fitting.over_time import ENOUGH_UNITS
 
 _MOST_TRIED = 3  # columns that are only named like units
 
@@ -24,12 +25,14 @@ class Grouping(NamedTuple):
 
 
 def groupings(sample: Sample) -> list[Grouping]:
-    """The likeliest first. Each has several groups, and some group has several rows."""
+    """The likeliest first. A few regions in a cross-section call for dummies, not clusters."""
     found: list[Grouping] = []
     for column, is_panel, time in _candidates(sample):
         with suppress(SemError):  # a blank
             found.append(Grouping(column, sample.codes(column), is_panel, time))
-    return [each for each in found if 1 < each.size < sample.moments.nobs]
+    return [
+        each for each in found if (2 if each.is_panel else ENOUGH_UNITS) <= each.size < sample.moments.nobs
+    ]
 
 
 def _candidates(sample: Sample) -> Iterator[tuple[str, bool, str | None]]:
@@ -38,8 +41,12 @@ def _candidates(sample: Sample) -> Iterator[tuple[str, bool, str | None]]:
         return
     if columns.panel:
         yield columns.panel, True, None if columns.subperiod else columns.time
-    elif (layout := layout_of(sample.written or sample.model, columns.frame)) and layout.panel:
-        yield layout.panel, layout.certain, None if layout.subperiod else layout.time
+    elif (
+        (layout := layout_of(sample.written or sample.model, columns.frame))
+        and layout.panel
+        and layout.certain
+    ):
+        yield layout.panel, True, None if layout.subperiod else layout.time
     else:
         named = [name for name in map(str, columns.frame.columns) if names_a_unit(name)]
         yield from ((name, False, None) for name in named[:_MOST_TRIED])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import inf
 
-from sem_engine.errors import listed
+from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS, Clusters
 from sem_engine.fitting.comparison import Comparison
 from sem_engine.fitting.findings import Findings
@@ -84,11 +84,11 @@ def unidentified(found: Findings) -> Iterator[Evidence]:
 
 def weak(found: Findings, name: Namer) -> Iterator[Evidence]:
     assert found.strength is not None
+    opening = "Do not rely on any one estimate"
     if found.strength.weak:
-        why = f"the instruments are weak ({found.strength.comparison})"
+        yield Evidence("strength", f"{opening}: the instruments are weak ({found.strength.comparison}).")
     else:
-        why = f"the instruments' variation comes from about {found.lopsided:.0f} clusters, too few for a standard error"
-    yield Evidence("strength", f"Do not rely on any one estimate: {why}.")
+        yield Evidence("clusters", f"{opening}: {lopsided(found)}.")
     sets = listed(
         f"{name(term)} {'at ' * (inside.intervals == ((-inf, inf),))}{inside.words}"
         for term, inside in found.sets.items()
@@ -199,7 +199,11 @@ def errors(found: Findings, asked: Findings, switch: Switch | None) -> Iterator[
         untimed = switch.cause == "serial_correlation" and not is_timed(found.fit._sample)
         opening = "If the rows are in time order, use" if untimed else "Use"
         yield Evidence(switch.cause, f"{opening} {kind}{corrected}, {_why_switch(asked, switch)}.")
-    if isinstance(options.dependence, Clusters) and (count := options.dependence.count) < FEW_CLUSTERS:
+    if (
+        isinstance(options.dependence, Clusters)
+        and (count := options.dependence.count) < FEW_CLUSTERS
+        and not found.weak
+    ):
         yield Evidence("clusters", f"With only {count} clusters, intervals may still be a little too short.")
 
 
@@ -217,6 +221,11 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
     if switch.cause == "heteroskedasticity":
         return f"because the errors' spread varies ({p_text(asked.errors[1])})"
     return "because classical ones overstate the instruments' strength"
+
+
+def lopsided(found: Findings) -> str:
+    count = counted(round(found.lopsided or 1), "cluster")
+    return f"the instruments' variation comes from about {count}, too few for a standard error"
 
 
 def contradiction(found: Findings) -> str:

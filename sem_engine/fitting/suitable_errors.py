@@ -90,8 +90,13 @@ def _periods(fit: Fit, equations: Sequence[Findings], units: Grouping) -> tuple[
 
 
 def _share_shocks(equations: Sequence[Findings], groups: Indices) -> bool:
-    residuals = [found.rows[0] for found in equations if found.rows]
-    return any(shared_within(values, groups) < _SHARED / len(residuals) for values in residuals)
+    """In the residuals and in an instrument, since a standard error is wrong only if it is in both."""
+    rows = [found.rows for found in equations if found.rows]
+    return any(
+        shared_within(errors, groups) < _SHARED / len(rows)
+        and any(shared_within(column, groups) < _SHARED / len(columns.T) for column in columns.T)
+        for errors, columns in rows
+    )
 
 
 def _for_series(plain: Options, equations: Sequence[Findings]) -> Options:

@@ -41,9 +41,9 @@ def headline(fits: Comparison, label: str) -> str:
 def _doubt(found: Trust, label: str, term: Term, several: bool) -> str:
     inside = found.sets.get((label, term.text))
     if found.verdict == "weak" and inside and inside.bounded:
-        return f"But the instruments are weak, and the data say only that it is {inside.words}."
+        return f"But no one estimate is reliable: the data say only that it is {inside.words}."
     if found.verdict == "weak" and inside:
-        return f"But the instruments are weak, and the data cannot tell: it could be {inside.words}."
+        return f"But the data cannot tell: it could be {inside.words}."
     if found.caveat and not found.sound:
         return found.caveat.body
     return found.agreement if found.agreement and several else ""

@@ -129,3 +129,12 @@ def test_klein_s_warnings_say_first_that_the_years_are_few():
     fits = sem.compare(klein.model, klein.table)
     assert all(found.sentence.startswith("21 years are few") for found in sem.advise(fits).values())
     assert "3SLS spreads the fault of wages" in repr(fits["3sls"]).replace("\n ", "")
+
+
+def test_a_few_regions_are_no_clusters_and_clustering_by_decade_mends_no_trend():
+    regions = (
+        promise.panel(np.random.default_rng(0), 4, 100).drop(columns="year").sample(frac=1, random_state=0)
+    )
+    assert advice(IV, regions.rename(columns={"firm": "region"})).cov != "cluster"
+    decades = walks().assign(decade=lambda f: f.year // 10)
+    assert advice(IV, decades, cov="cluster", cluster="decade").evidence[0].kind == "spurious"

@@ -57,6 +57,8 @@ def _verdict(advice: Advice) -> tuple[str, str, str]:
     kinds = {evidence.kind for evidence in advice.evidence}
     if "spurious" in kinds:
         return "red", "report", "May be spurious"
+    if advice.verdict == "weak" and advice.evidence[0].kind == "clusters":
+        return "orange", "warning", "Too few clusters"
     if advice.method and "sign" in kinds:
         return "orange", "warning", f"{METHODS[advice.method].title}, but the sign is wrong"
     if advice.method:
