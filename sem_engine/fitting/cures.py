@@ -7,11 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from sem_engine.arrays import Array
 from sem_engine.data import Sample, build_sample, guess_time_column
 from sem_engine.errors import SemError
 from sem_engine.estimators import METHODS, Options
 from sem_engine.fitting.api import Study
 from sem_engine.fitting.findings import Findings
+from sem_engine.fitting.over_time import steps
 from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
 from sem_engine.model.definitions import with_terms
 from sem_engine.notes import Offer
@@ -99,7 +101,7 @@ def _lagged(expr: Expr) -> Expr:
     return replace(expr, periods=expr.periods + 1) if isinstance(expr, Lag) else Lag(expr)
 
 
-def _values(sample: Sample, term: Term) -> np.ndarray:
+def _values(sample: Sample, term: Term) -> Array:
     assert sample.columns is not None
     return sample.columns.evaluate(term.expr)[sample.positions]
 
@@ -117,11 +119,11 @@ def _terms(model: Model) -> set[Term]:
 
 
 def _is_trend(sample: Sample, term: Term) -> bool:
-    if _is_fixed(sample, term) or (sample.periods is None and sample.units is not None):
+    """Whether it changes by the same amount every period."""
+    if _is_fixed(sample, term):
         return False
-    clock = sample.positions if sample.periods is None else sample.periods
-    with np.errstate(all="ignore"):
-        return bool(abs(np.corrcoef(clock, _values(sample, term))[0, 1]) > 1 - 1e-10)
+    changes = np.diff(_values(sample, term))[steps(sample) == 1]
+    return bool(np.allclose(changes, changes[:1], rtol=1e-9, atol=0))
 
 
 def _can_grow(sample: Sample, term: Term) -> bool:

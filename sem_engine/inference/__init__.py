@@ -28,7 +28,7 @@ from sem_engine.inference.persistence import (
 from sem_engine.inference.residuals import durbin_watson, r_squared, residual_rows
 from sem_engine.inference.result import ERRORS, SIGNIFICANCE, Hypothesis, Test, cov_of
 from sem_engine.inference.serial import GODFREY, WOOLDRIDGE, godfrey, wooldridge
-from sem_engine.inference.strength import Strength, cragg_donald_f, strength_of
+from sem_engine.inference.strength import Strength, classical_strength, cragg_donald_f, strength_of
 
 __all__ = [
     "ERRORS",
@@ -44,6 +44,7 @@ __all__ = [
     "Strength",
     "Test",
     "anderson_rubin",
+    "classical_strength",
     "confidence_set",
     "cov_of",
     "cragg_donald_f",

@@ -78,14 +78,14 @@ def strength_of(part: Partialled, names: list[str]) -> Strength | None:
     if part.regressors > 1:
         by_name = conditional_f(part, names)
         weakest = min(by_name, key=by_name.__getitem__)
-        found = _judged(f"conditional F for {weakest}", by_name[weakest], surplus)
+        found = classical_strength(by_name[weakest], surplus, f"conditional F for {weakest}")
         if part.dependence:
             found = replace(found, remark=", which assumes classical errors and is only a guide here")
         return found if np.isfinite(found.statistic) else None
     if (stage := _first_stage(part, np.array([1.0, 0.0]))) is None:
         return None
     if not part.dependence:
-        return _judged("first-stage F", _effective(*stage), surplus)
+        return classical_strength(_effective(*stage), surplus)
     joint = part.variance(np.eye(2), under_null=False).reshape((2, part.excluded) * 2)
     return _by_effective_f(
         "effective F", _effective(*stage), stage[1], worst_nagar_bias(joint), cov_of(part.dependence)
@@ -175,7 +175,7 @@ def _effective(effects: Array, variance: Array) -> float:
     return float(effects @ effects / np.trace(variance))
 
 
-def _judged(name: str, statistic: float, instruments: int) -> Strength:
+def classical_strength(statistic: float, instruments: int, name: str = "first-stage F") -> Strength:
     """By Stock and Yogo's table as far as it goes."""
     if instruments > len(SIZE_15):
         return _by_effective_f(name, statistic, np.eye(instruments), 1 - 2 / instruments, "classical")
