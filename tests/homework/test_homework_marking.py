@@ -44,6 +44,11 @@ def listed(marks):
         *[(typed, "right") for typed in ("-1.23", " −1,235 ", "-12.3e-1", "'-1.2345")],
         *[("-0.6", "ols"), ("1.23", "sign"), ("-0.81", "upside_down"), ("-1.2", "rounded"), ("-5", "other")],
         *[(typed, "unreadable") for typed in ("nan", "-inf", "=-1.23", "-1.23 or -0.6", "1e999", "9" * 5000)],
+        *[
+            (typed, "right")
+            for typed in ("-1.235 ***", "-1.23 .", "(-1.23)", "[-1.23*]", "-1.23%", "-123.4 %")
+        ],
+        *[("(1.23)", "sign"), ("-1.23 (0.6)", "unreadable"), ("***", "unreadable")],
         ("  ", "blank"),
     ],
     ids=lambda text: text[:12],
@@ -75,7 +80,7 @@ def test_a_version_1_hand_in_gets_its_marks_and_feedback(key, stored):
     assert (
         "That is OLS, not 2SLS" in files["feedback/007.txt"] and "answer is" not in files["feedback/s2.txt"]
     )
-    assert "OLS for 2SLS <b>1</b>" in chart(marks)
+    assert "OLS for 2SLS <b>1</b>" in chart(marks) and "1. If rain and hail shifted" in chart(marks)
 
 
 def test_a_courses_zip_with_every_kind_of_trouble(key):

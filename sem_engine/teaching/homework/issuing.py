@@ -32,7 +32,7 @@ MOST_CELLS = 4_000_000  # in the data of the whole class
 _CANDIDATES, _GROUP_CELLS = 16, 1_000_000
 _FEWEST_IN_GROUP, _MOST_IN_GROUP = 4, 16  # sets of true values that are drawn and judged together
 _PATIENCE, _LAST_PATIENCE = 64, 192  # draws in a row that may fail before a standard is given up
-_MOST_FLAWS, _FLAWS_EACH = 128, 12  # unfair draws: to begin with, and more for each fair one
+_MOST_FLAWS, _FLAWS_EACH = 80, 12  # unfair draws: to begin with, and more for each fair one
 
 
 def assign(
