@@ -3,7 +3,7 @@
     python -m benchmarks.homework [--students 300] [NAME ...]
 
 Marking must take under 10 seconds, its start included. Setting has no target, as it draws until everyone's data are
-fair. The peer is gretl, doing only the market's five estimators on as many samples, which shows how fast the machine is.
+fair. The peer is gretl, doing only the market's five estimators on as many samples, to show the machine's speed.
 """
 
 import argparse

@@ -118,15 +118,19 @@ def _roster(assignment: Assignment, earlier: Key | None) -> None:
         lambda file: read_roster(file.content),
         megabytes=10,
     )
-    typed = st.text_area(
-        "Or type the students, one on each line", height=100, **drafts.typed("roster_names", of_work=False)
-    )
+    if file:
+        typed = ""
+        st.caption(f"It lists {counted(len(file[0]), 'student')}.")
+    else:
+        typed = st.text_area(
+            "Or type the students, one on each line",
+            height=100,
+            **drafts.typed("roster_names", of_work=False),
+        )
     if st.button("Make the homework", type="primary") or st.session_state.get("homework_anyway"):
         with widgets.explained():
             if not (file or typed.strip()):
                 raise sem.DataError("There are no students yet. Type their names, or choose a roster.")
-            if file and typed.strip():
-                raise sem.DataError("There are typed names and a roster file. Remove one or the other.")
             _issue(assignment, file[0] if file else read_roster(_as_table(typed)), earlier)
     if (issued := latest()) and issued.key.source == assignment.source:
         _downloads(issued)
