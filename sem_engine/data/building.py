@@ -42,9 +42,8 @@ def build_sample(model: Model, data: Data) -> Sample:
         return Sample(model, factor(triangular_factor(data.root(model)[None]), data.nobs, exogenous))
     frame = with_index_columns(model, as_frame(data))
     model = matched(model, frame)
-    if hidden := _hidden_columns(model, frame):
-        frame = frame.drop(columns=[name for name in frame.columns if str(name) in hidden])
-        model = replace(model, remarks=(*model.remarks, *map(_HIDES.format, hidden)))
+    frame, remarks = _without_hidden(model, frame)
+    model = replace(model, remarks=(*model.remarks, *remarks)) if remarks else model
     for stated, rows in _reaches(model, frame):
         try:
             return _sampled(model, Columns(stated, rows), len(frame))
@@ -103,14 +102,18 @@ def with_index_columns(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(levels) if levels else frame
 
 
-def _hidden_columns(model: Model, frame: pd.DataFrame) -> list[str]:
-    """Columns named as an exogenous definition. One stands in only where the data lack what it is computed from."""
-    known = set(map(str, frame.columns)) if model.given else set()
-    return [
-        name
-        for name, expr in model.given.items()
-        if name in known and all(column.name in known for column in columns_in(expr))
-    ]
+def _without_hidden(model: Model, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """An exogenous definition hides a column of its name, unless the data lack what it is computed from."""
+    known, remarks = {str(name): name for name in frame.columns} if model.given else {}, []
+    for name in filter(known.__contains__, model.given):
+        if lacking := [column.name for column in columns_in(model.given[name]) if column.name not in known]:
+            remarks.append(
+                f"{name} is the column of that name, since the data have no {lacking[0]} to compute it from."
+            )
+        else:
+            frame = frame.drop(columns=known[name])
+            remarks.append(_HIDES.format(name))
+    return frame, remarks
 
 
 def _chosen(model: Model, frame: pd.DataFrame, conditions: tuple[Condition, ...]) -> pd.DataFrame:
@@ -119,7 +122,9 @@ def _chosen(model: Model, frame: pd.DataFrame, conditions: tuple[Condition, ...]
     model = edited(model, sample=conditions)
     exprs = (*model.row_terms, *model.given.values())
     lagged = any(column.lag for expr in exprs for column in columns_in(shifted(expr)))
-    columns = Columns(model if lagged else edited(model, time=None, panel=None), frame)
+    columns = Columns(
+        model if lagged else edited(model, time=None, panel=None), _without_hidden(model, frame)[0]
+    )
     return frame.iloc[np.sort(columns.rows[columns.chosen])]
 
 

@@ -52,9 +52,9 @@ def gaps(model: Model, columns: Columns, positions: Indices) -> Iterator[Gap]:
 
 
 def _gap(model: Model, identity: Identity, columns: Columns, positions: Indices, broken: Indices) -> Gap:
-    weights = [1, *(weight for weight, _ in identity.right)]
+    weights = [1.0, *(float(weight) for weight, _ in identity.right)]
     parts = np.array(
-        [float(w) * columns.evaluate(t.expr)[positions] for w, t in zip(weights, identity.terms, strict=True)]
+        [w * columns.evaluate(t.expr)[positions] for w, t in zip(weights, identity.terms, strict=True)]
     )
     gap = parts[0] - parts[1:].sum(axis=0)
     shares = np.zeros(len(gap))

@@ -8,6 +8,7 @@ from sem_engine.model import (
     CONSTANT,
     Model,
     Term,
+    as_definition,
     columns_in,
     current_columns,
     edited,
@@ -30,7 +31,28 @@ def emptied_identities(model: Model) -> list[Offer]:
                     f"comes from outside the model and is only measured that way, write “exogenous: {quote(name)}”."
                 )
                 return [_offer(reason, name, changed)]
-    return []
+    return list(_rearranged(model))[-1:]
+
+
+def _rearranged(model: Model) -> Iterator[Offer]:
+    """G = Y − C − I written as an identity, beside Y = C + I + G."""
+    gaps = model.structure.identities
+    for identity, gap in zip(model.identities, gaps, strict=True):
+        name = identity.left.title
+        repeats = gaps.count(gap) + gaps.count({j: -weight for j, weight in gap.items()}) > 1
+        if repeats and identity.left == Term.column(name) and any(weight < 0 for weight, _ in identity.right):
+            with suppress(ModelError):
+                changed = edited(
+                    model,
+                    identities=tuple(item for item in model.identities if item is not identity),
+                    definitions=(*model.definitions, as_definition(identity)),
+                    exogenous=(*model.exogenous, identity.left),
+                )
+                reason = (
+                    f"The identity “{identity}” only repeats another. If {name} comes from outside the model and is "
+                    f"only measured that way, write “define: {identity}” and “exogenous: {quote(name)}”."
+                )
+                yield _offer(reason, name, changed)
 
 
 def undeclared_names(model: Model) -> Iterator[Offer | str]:

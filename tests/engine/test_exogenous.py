@@ -72,9 +72,10 @@ def test_its_lags_and_a_moment_matrix_and_a_column_of_its_name():
     )
 
 
-def test_without_the_line_an_emptied_identity_is_refused_with_it():
-    with pytest.raises(sem.IdentificationError, match="says nothing") as refusal:
-        sem.estimate(UNDECLARED, SPENDING)
+@pytest.mark.parametrize("text", [UNDECLARED, f"{CROSS}\nG = Y - C - I"])
+def test_without_the_line_an_emptied_or_repeated_identity_is_refused_with_it(text):
+    with pytest.raises(sem.IdentificationError, match=r"says nothing|repeats another") as refusal:
+        sem.estimate(text, SPENDING)
     assert [sem.parse_model(offer.text) for offer in refusal.value.offers] == [sem.parse_model(DECLARED)]
 
 
