@@ -80,9 +80,12 @@ class Chunk:
 
     def _factored(self, roots: Array, rows: Array | None) -> Moments:
         shared = self._template.moments
-        return replace(
-            factor(roots, shared.nobs, len(self.model.structure.exogenous), rows), absorbed=shared.absorbed
-        )
+        exogenous = len(self.model.structure.exogenous)
+        held = (
+            self._template.columns is not None
+        )  # then their precision has decided which instruments are idle
+        idle = set(range(exogenous)) - set(shared.instruments) if held else ()
+        return replace(factor(roots, shared.nobs, exogenous, rows, idle), absorbed=shared.absorbed)
 
     def _problem(self, labels: tuple[str, ...]) -> Problem:
         if labels not in self._problems:

@@ -144,6 +144,12 @@ MODELS = {
         "define: rest = y - q - x1\nq ~ y + lag(q)\ny = q + x1 + rest\nexogenous: rest, x3",
         market().assign(y=market().q + market().x1 + 3 * market().x2),
     ),
+    "regression": lambda: ("q ~ x1 + x2", market()),
+    "constant outside": lambda: ("q ~ p - 1\nendogenous: p\ninstruments: 1, x3", market()),
+    "single precision": lambda: (
+        MARKET + "sample: cut > 0.3",
+        market().assign(cut=np.float32(np.arange(80) % 9 / 10)),
+    ),
     "pairs": lambda: (_PANEL + "effects: firm, age * year", panel()),
     "base": lambda: (MARKET.replace("x2", "region") + "base: region = north", market()),
     "moments": lambda: ("y1 ~ y2 + x1 - 1\ny2 ~ y1 + x2 + x3 - 1", sem.moment_matrix(_MOMENTS, 25)),

@@ -16,7 +16,13 @@ IN_R += [("own restrictions", "small"), ("market", "robust"), ("linked", "small 
 IN_R += [("two-way", ""), ("given", ""), ("base", ""), *DEPENDENT]
 IN_PYTHON = [(name, "") for name in ("klein", "untidy", "awkward", "reserved", "derived identity", "moments")]
 IN_PYTHON += [("linked", "small robust"), ("defined", "hac"), ("two-way", "small cluster"), ("one firm", "")]
-IN_PYTHON += [("given", ""), ("base", ""), ("pairs", "two ways"), ("defined", "ewc")]
+IN_PYTHON += [
+    ("single precision", ""),
+    ("given", ""),
+    ("base", ""),
+    ("pairs", "two ways"),
+    ("defined", "ewc"),
+]
 
 pytestmark = pytest.mark.slow
 

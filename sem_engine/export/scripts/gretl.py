@@ -82,6 +82,8 @@ class Gretl(Writer):
             return lacking(f"gretl's FIML {why}.")
         if key == "liml" and self._share_one_error(fit):
             return lacking("gretl's LIML fails when an identity ties together the variables of one equation.")
+        if key == "liml" and self._all_endogenous(fit):
+            return lacking("gretl's LIML fails on an equation that has only endogenous regressors.")
         linked = bool(self.model.constraints.links) and self.system(fit).linked
         if key == "gmm" and linked:
             return lacking("gretl has no command for GMM with restrictions across equations.")
@@ -115,6 +117,10 @@ class Gretl(Writer):
         regressors = [name for equation in system.equations for name in equation.right.values()]
         given = {name for name in regressors if not self.variables.is_endogenous(name)}
         return not (system.rules or self.options.small_sample) and given <= set(self.variables.instruments)
+
+    def _all_endogenous(self, fit: Fit) -> bool:
+        terms = (self.model.equation(label).terms for label in fit.equations)
+        return any(all(map(self.model.structure.is_endogenous, own)) for own in terms)
 
     def _share_one_error(self, fit: Fit) -> bool:
         """Whether the reduced-form residuals of some equation's endogenous variables are collinear."""
@@ -156,7 +162,7 @@ class Gretl(Writer):
             flag = f"--cluster={self.places}" if self.file.clusters else "--robust"
             return [f"{command} {flag}"]
         factor = self.inflation(equation)
-        if key == "liml":  # which always divides by T
+        if command.endswith("--liml"):  # which always divides by T
             factor *= self.nobs / (self.nobs - equation.free * small)
         elif not small:
             command += " --no-df-corr"
@@ -168,7 +174,8 @@ class Gretl(Writer):
         variables = " ".join([equation.left, *equation.right.values()])
         instruments = self.variables.instruments_with(equation.right.values())
         listed = "Z" if instruments == self.variables.instruments else " ".join(instruments)
-        if key == "ols":
+        # With nothing to instrument, tsls falls back on OLS and forgets its flags.
+        if key == "ols" or set(equation.right.values()) <= set(instruments):
             return f"ols {variables}"
         return f"tsls {variables} ; {listed}" + " --liml" * (key == "liml")
 

@@ -94,7 +94,7 @@ def _stored(name: str, values: pd.Series) -> _Stored:
     """Text that a spreadsheet might run, or whose order matters, goes into the script, and the file has codes."""
     if values.dtype.kind in "iufb":
         whole = values.dtype.kind in "iu" and not values.hasnans
-        return _Stored(name, values if whole else values.astype(float))
+        return _Stored(name, values if whole or values.dtype == "float32" else values.astype(float))
     text, ordered = values.astype("str"), isinstance(values.dtype, pd.CategoricalDtype)
     levels = list(map(str, values.cat.categories if ordered else text.dropna().unique()))
     if not ordered and all(map(_HARMLESS.fullmatch, levels)):
@@ -105,7 +105,8 @@ def _stored(name: str, values: pd.Series) -> _Stored:
 def _rows(analysis: Analysis) -> list[str]:
     columns = _columns(analysis)
     texts = {name: "str" for name, item in columns.items() if item.cells.dtype == "str"}
-    as_text = f', dtype={texts!r}, keep_default_na=False, na_values=[""]' * bool(texts)
+    kinds = texts | {name: "float32" for name, item in columns.items() if item.cells.dtype == "float32"}
+    as_text = f", dtype={kinds!r}" * bool(kinds) + ', keep_default_na=False, na_values=[""]' * bool(texts)
     lines = [f'data = pd.read_csv("{DATA_FILE}"{as_text}).drop(columns="obs")']
     for name, item in columns.items():
         if item.levels is not None:
