@@ -6,7 +6,7 @@ import sem_engine as sem
 from sem_engine.formatting import markdown
 from sem_ui import stage
 from sem_ui.screens.heading import heading
-from sem_ui.screens.multipliers import controls, views
+from sem_ui.screens.multipliers import controls, defaults, views
 from sem_ui.screens.multipliers.lab import Lab
 from sem_ui.session import state
 from sem_ui.session.work import from_example
@@ -33,9 +33,17 @@ def offer_examples(lead_in: str) -> None:
                 st.button(title, on_click=adopt_example, args=(key,))
 
 
+def offer_cures(lab: Lab) -> None:
+    """For a fit that may be spurious. The reason stands under each headline."""
+    if (doubt := lab.systems[defaults.method(lab)].trust().caveat) and doubt.kind == "spurious":
+        cures = [offer for advice in state.advice().values() for offer in advice.offers]
+        offers(cures, "cure", said=" ".join(offer.reason for offer in cures))
+
+
 def show_tab(lab: Lab, view: views.View) -> None:
     main, side = st.columns([5, 2], gap="medium")
     with side, st.container(gap="xsmall", key="policy_controls"):
+        offer_cures(lab)
         experiment = controls.experiment(lab, view.needs)
         offer_examples("Or try another model")
     with main, st.container(gap="xsmall"), explained():

@@ -51,9 +51,9 @@ class Departure:
         low, high = np.quantile(changes, [0.1, 0.9])
         return warning(
             "jump",
-            f"{name} jumps from {amount(history.actual[-1, g])} in {history.labels[-1]} to {amount(values[g])}, "
-            f"though most of its recent changes lie between {amount(low, 2)} and {amount(high, 2)}. "
-            f"{self._cause(np.sign(jump) * self._system.inverse[g], variables, add_factors)}",
+            f"The forecast of {name} jumps from {amount(history.actual[-1, g])} in {history.labels[-1]} to "
+            f"{amount(values[g])}, though most of its recent changes lie between {amount(low, 2)} and "
+            f"{amount(high, 2)}. {self._cause(np.sign(jump) * self._system.inverse[g], variables, add_factors)}",
             [name],
         )
 
@@ -67,10 +67,13 @@ class Departure:
         by_residual = ((add_factors - last) * response)[: len(model.equations)]
         if by_residual.sum() >= by_variable.max(initial=0):
             i = int(by_residual.argmax())
+            others = f", and with the others that makes {amount(by_residual.sum(), 3)}" * (
+                len(by_residual) > 1
+            )
             return (
                 f"The main reason is that the residual of {model.labels[i]} goes from {amount(last[i], 3)} to "
-                f"{amount(add_factors[i], 3)}, which the model turns into a move of {amount(by_residual[i], 3)}. "
-                "Carry it forward in full to start from where the data end."
+                f"{amount(add_factors[i], 3)}, which the model turns into a move of {amount(by_residual[i], 3)}"
+                f"{others}. Carry the residuals forward in full to start from where the data end."
             )
         j = int(by_variable.argmax())
         now = self._future.values(exogenous[j])[self.row]

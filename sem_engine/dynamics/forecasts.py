@@ -104,15 +104,15 @@ class Forecast:
             words = "The last residuals are carried forward in full."
         else:
             labels = self._system.fit.equations
-            kept = listed(
-                (
-                    f"{share:.0%}" + f" for {label}" * (len(labels) > 1)
-                    for label, share in zip(labels, self._carried.persistence, strict=True)
-                ),
-                most=4,
-            )
+            kept = [
+                f"{share:.0%}" + f" for {label}" * (len(labels) > 1)
+                for label, share in zip(labels, self._carried.persistence, strict=True)
+                if share >= 0.005
+            ]
             words = (
-                f"The last residuals carry forward and fade as in the sample, where each period keeps {kept}."
+                f"The last residuals fade as in the sample, where each period keeps {listed(kept, 4)}."
+                if kept
+                else "Residuals do not persist in the sample, so the last ones fade at once."
             )
         return Note("add_factors", words)
 

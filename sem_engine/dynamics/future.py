@@ -6,10 +6,19 @@ import numpy as np
 import pandas as pd
 
 from sem_engine.arrays import Array, Indices
-from sem_engine.data import Columns, Data, Effects, Sample, as_frame, categories_in, with_index_columns
+from sem_engine.data import (
+    Columns,
+    Data,
+    Effects,
+    Sample,
+    as_frame,
+    as_numbers,
+    categories_in,
+    with_index_columns,
+)
 from sem_engine.dynamics.timing import decided_columns
 from sem_engine.errors import DataError, listed, same_but_for_case
-from sem_engine.model import Column, Expr, Term, columns_in, edited, evaluate, shifted
+from sem_engine.model import Column, Expr, Model, Term, columns_in, edited, evaluate, shifted
 
 
 class Future:
@@ -29,6 +38,7 @@ class Future:
         self.frame = frame.rename(columns=lambda name: same_but_for_case(str(name), known))
         if len(repeated := self.frame.columns[self.frame.columns.duplicated()]):
             raise DataError(f"Two columns of the new rows are named {repeated[0]}. Remove one.")
+        self.frame = _with_given(model, self.frame)
         self._decided = decided_columns(model)
         self.in_time = in_time or bool(model.longest_lag)
         self._dated = bool(self.in_time and model.time) and all(
@@ -36,9 +46,8 @@ class Future:
         )
         # Read together, old and new rows share their levels, units and periods.
         past = self._past.frame.set_axis(known, axis=1).loc[:, ~pd.Index(known).duplicated()]
-        together = pd.concat(
-            [past, self.frame[[n for n in past if n in self.frame and n not in self._decided]]]
-        )
+        new = self.frame[[n for n in past if n in self.frame and n not in self._decided]]
+        together = pd.concat([_as_typed(past), _as_typed(new)])
         undated = {} if self._dated else {"time": None, "subperiod": None}
         self._both = Columns(edited(model, sample=(), **undated), together.reset_index(drop=True))
         place = np.argsort(self._both.rows)
@@ -249,3 +258,19 @@ class Future:
             f"New row {row + 1} needs {Term.of(blank[0])}, which neither the data nor the other new rows give. "
             "Let the new rows follow the data, with no gap and no blank."
         )
+
+
+def _with_given(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
+    """Rows held back from the sample have what a declared name is computed from, if not the name itself."""
+    for name, formula in model.given.items():
+        sources = columns_in(shifted(formula))
+        if name not in frame and all(column.name in frame and not column.lag for column in sources):
+            columns = Columns(edited(model, sample=(), time=None, subperiod=None, panel=None), frame)
+            frame = frame.assign(**{name: columns.evaluate(formula)})
+    return frame
+
+
+def _as_typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Joining single precision to double would turn 0.3 into 0.30000001."""
+    single = [name for name, dtype in frame.dtypes.items() if str(dtype).lower() == "float32"]
+    return frame.assign(**{str(name): as_numbers(frame[name]) for name in single})

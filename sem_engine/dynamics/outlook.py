@@ -67,23 +67,15 @@ class Outlook:
     @cached_property
     def appended(self) -> Indices:
         """The data's own rows that follow the sample without a gap, and have every column that is needed."""
-        columns = self._columns
-        later = np.arange(self.last + 1, min(self.last + 1 + MOST_ROWS, len(columns)))
-        usable = self._values(later)[self.needed].notna().all(axis=1).to_numpy()
-        if columns.periods is not None:
-            usable = usable & (
-                columns.periods.index[later] - columns.periods.index[self.last] == later - self.last
-            )
-        if columns.units is not None:
-            usable = usable & (columns.units[later] == columns.units[self.last])
-        return later[np.logical_and.accumulate(usable)]
+        complete = self._values(self._later)[self.needed].notna().all(axis=1).to_numpy()
+        return self._later[np.logical_and.accumulate(complete)]
 
     def rows(self, count: int) -> pd.DataFrame:
-        """The appended rows, and then each column continued. They are indexed by the names of their periods."""
+        """Each column as far as the data give it, and then continued. The index names the periods."""
         columns, known = self._columns, self.appended[:count]
-        more, own = count - len(known), self._values(known)
-        rows = {name: [*own[name], *trend.ahead(more)] for name, trend in self._trends.items()}
-        labels = [period_name(columns, position) for position in self._past[-MOST_ROWS:].tolist()]
+        more = count - len(known)
+        rows = {name: [*own, *self._trends[name].ahead(count)][:count] for name, own in self._own.items()}
+        labels = [period_name(columns, position) for position in [*self._past[-MOST_ROWS:], *known]]
         names = [
             *(period_name(columns, row) for row in known.tolist()),
             *_later_labels(labels, more, self._unit),
@@ -97,7 +89,9 @@ class Outlook:
         if not self.in_time:
             said = ["The exogenous values are the last that the data give."]
         elif count > known and self.needed:
-            said.append(f"{'After that' if known else 'From here'}, {'; '.join(self._continuations())}.")
+            if longer := [name for name in self.needed if len(self._own[name]) > known]:
+                said.append(f"The data{' also' * bool(known)} give later values of {listed(longer, 4)}.")
+            said.append(f"{'After that' if said else 'From here'}, {'; '.join(self._continuations())}.")
         return Note("projection", " ".join(said), self.needed)
 
     def _continuations(self) -> Iterator[str]:
@@ -117,15 +111,33 @@ class Outlook:
 
     @cached_property
     def _past(self) -> Indices:
-        """The unit's rows up to the last that is known."""
-        end, units = self.last + 1 + len(self.appended), self._columns.units
-        rows = np.arange(max(end - _PAST, 0), end)
+        """The unit's rows up to the sample's last."""
+        rows, units = np.arange(max(self.last + 1 - _PAST, 0), self.last + 1), self._columns.units
         return rows if units is None else rows[units[rows] == units[self.last]]
 
     @cached_property
+    def _later(self) -> Indices:
+        """The unit's rows that follow those without a gap."""
+        periods, units = self._columns.periods, self._columns.units
+        later = np.arange(self.last + 1, min(self.last + 1 + MOST_ROWS, len(self._columns)))
+        follows = np.ones(len(later), dtype=bool) if units is None else units[later] == units[self.last]
+        if periods is not None:
+            follows &= periods.index[later] - periods.index[self.last] == later - self.last
+        return later[np.logical_and.accumulate(follows)]
+
+    @cached_property
+    def _own(self) -> dict[str, pd.Series]:
+        """Each column in the later rows, up to its first blank. Downloads seldom end in the same period."""
+        values = self._values(self._later if self.in_time else self.appended)
+        return {str(name): column[column.notna().cummin()] for name, column in values.items()}
+
+    @cached_property
     def _trends(self) -> dict[str, Trend]:
-        values = self._values(self._past)
-        return {str(name): trend_of(values[name], self._unit, self.in_time, self._growth) for name in values}
+        past = self._values(self._past)
+        return {
+            name: trend_of(pd.concat([past[name], own]), self._unit, self.in_time, self._growth)
+            for name, own in self._own.items()
+        }
 
     @property
     def _unit(self) -> str:

@@ -228,7 +228,7 @@ class Levers:
 
 def name_of(expr: Expr, model: Model) -> str:
     """A `shifted` expression by the name that the model defines for it, or else by its spelling."""
-    defined = (name for name, meaning in model.names.items() if shifted(meaning) == expr)
+    defined = (name for name, meaning in model.names.items() if shifted(meaning) == shifted(expr))
     return next(defined, Term.of(expr).title)
 
 

@@ -12,6 +12,7 @@ from sem_engine.errors import ModelError, listed
 from sem_engine.identification import identify, why_unsolvable
 from sem_engine.model import (
     ONE,
+    Call,
     Expr,
     Form,
     Loading,
@@ -157,9 +158,20 @@ class _Past:
             explained = [atom for atom in carrier if _names([atom]) & self._explained]
             undated = {shifted(atom, -latest(atom)) for atom in explained}
             fresh = undated & carrier.keys() - {shifted(term.expr) for term in self.variables}
-            if len(explained) > 1 and len(undated) == 1 and fresh:
+            expr = self.variables[g].expr
+            if isinstance(expr, Call) and expr.function == "diff" and len(linear_form(expr.argument)) > 1:
+                if all(term.expr != expr.argument for term in self.variables):
+                    rows.append(self._level_of_sum(g, expr.argument))
+            elif len(explained) > 1 and len(undated) == 1 and fresh:
                 rows.append(self._level(g, fresh.pop()))
         return rows
+
+    def _level_of_sum(self, parent: int, level: Expr) -> Dated:
+        """Such as inflation, where the model explains its change and it is itself a difference."""
+        new = len(self.variables)
+        self.variables.append(Term.of(level))
+        self.parents.append(parent)
+        return Dated({(0, new): Fraction(1), (1, new): Fraction(-1), (0, parent): Fraction(-1)}, {})
 
     def _level(self, parent: int, atom: Expr) -> Dated:
         rest, new = dict(self._carriers.pop(parent)), len(self.variables)

@@ -11,6 +11,7 @@ import numpy as np
 from sem_engine.dynamics.system import System
 from sem_engine.errors import SemError
 from sem_engine.fitting import Trust
+from sem_engine.fitting import trust as trust_in
 
 _MOST_SETS = 6
 
@@ -18,8 +19,11 @@ _MOST_SETS = 6
 def corners(system: System, trust: Trust) -> list[System] | None:
     """The system at each corner of the Anderson–Rubin sets; None if those leave its solution without a bound.
 
-    The other coefficients follow as they would if the weak ones were restricted to the corner.
+    The other coefficients follow as they would if the weak ones were restricted to the corner. Under exact
+    identification there are none to try: the solution is the reduced form by OLS, which needs no strong instrument.
     """
+    if system.fit._method.instrumented and trust_in(system.fit).exact:
+        return []
     sets, fit = trust.sets, system.fit
     if not 0 < len(sets) <= _MOST_SETS or not all(each.intervals and each.bounded for each in sets.values()):
         return None

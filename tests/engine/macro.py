@@ -24,9 +24,11 @@ IN_CHANGES = (
 )
 
 
-def cross(strength, seed=3):
+def cross(strength, seed=3, more=""):
     """A Keynesian cross with a multiplier of 2, in which G varies by `strength` times as much as the error."""
-    spending, error = np.random.default_rng(seed).normal(size=(2, 200))
+    spending, error, idle = np.random.default_rng(seed).normal(size=(3, 200))
     G = 20 + strength * spending
     Y = 2 * (10 + G + error)
-    return sem.parse_model("C ~ Y\nY = C + G"), pd.DataFrame({"Y": Y, "C": Y - G, "G": G})
+    return sem.parse_model(f"C ~ Y\nY = C + G\n{more}"), pd.DataFrame(
+        {"Y": Y, "C": Y - G, "G": G, "idle": idle}
+    )

@@ -110,6 +110,39 @@ def test_trending_series_keep_their_recent_growth_and_others_their_last_value():
     assert "INV grows 2.2% a quarter, as over the last 20 quarters; RATE stays" in note(found, "projection")
 
 
+def test_a_download_that_runs_further_is_used_as_far_as_it_goes():
+    frame = SPENDING.assign(GDP=SPENDING.GDP[:-1])
+    fit = sem.estimate(IN_LEVELS, frame, "2sls")
+    found, growth = sem.forecast(fit, 2), (LAST.INV / frame.INV.iloc[-21]) ** (1 / 20)
+    rest = REST.iloc[-2] * (REST.iloc[-2] / REST.iloc[-22]) ** (np.array([1, 2]) / 20)
+    np.testing.assert_allclose(found.GDP - found.CONS, LAST.INV * np.array([1, growth]) + rest)
+    assert list(found.index) == ["2000Q4", "2001Q1"] and "later values of INV" in note(found, "projection")
+
+
+def test_held_back_rows_supply_a_declared_name():
+    fit, later = sem.estimate(IN_CHANGES, SPENDING[:-3], "2sls"), SPENDING[-3:]
+    np.testing.assert_allclose(sem.forecast(fit, later), sem.forecast(fit, later.assign(rest=REST)))
+
+
+def test_a_model_with_nothing_exogenous_needs_only_a_number_of_periods():
+    fit = sem.estimate("GDP ~ lag(GDP)", SPENDING, "ols")
+    assert sem.forecast(fit, 2).GDP.iloc[0] == pytest.approx(fit.params @ [1, LAST.GDP])
+
+
+def test_single_precision_levels_are_known_in_new_rows():
+    frame = SPENDING.assign(r=np.resize(np.float32([0.1, 0.3]), len(SPENDING)))
+    found = sem.forecast(sem.estimate("GDP ~ factor(r)", frame, "ols"), {"r": [0.3]})
+    assert found.GDP[0] == pytest.approx(SPENDING.GDP[1::2].mean())
+
+
+def test_the_level_of_a_change_in_growth_is_growth():
+    fit = sem.estimate("define: g = 100*diff(log(GDP))\ndiff(g) ~ diff(INV)", SPENDING, "ols")
+    last = 100 * np.log(SPENDING.GDP).diff().iloc[-1]
+    np.testing.assert_allclose(
+        sem.forecast(fit, HELD, levels=True).g, last + fit.params.iloc[0] * np.arange(1, 4)
+    )
+
+
 def test_a_model_in_differences_forecasts_levels_as_by_hand(changes):
     a, b, c, d = changes.params
     rest = REST.iloc[-1] + np.array([0, 10, 30, 35])
@@ -154,14 +187,22 @@ def test_a_lasting_change_in_a_level_leaves_growth_as_it_was():
 
 
 def test_a_weak_multipliers_range_is_the_anderson_rubin_set_turned_into_multipliers():
-    fit = sem.estimate(*cross(0.15), "2sls")
+    fit = sem.estimate(*cross(0.2, more="instruments: idle"), "2sls")
     found = sem.multipliers(fit, "G")
     [(low, high)] = sem.anderson_rubin(fit, "C", "Y").intervals
     lower, upper = found.conf_int().loc["Y"]
     assert found.robust_range("Y") == pytest.approx((min(1 / (1 - low), lower), max(1 / (1 - high), upper)))
-    assert sem.multipliers(sem.estimate(*cross(0.01), "2sls"), "G").robust_range("Y") == (-np.inf, np.inf)
+    assert sem.multipliers(sem.estimate(*cross(0.01, more="instruments: idle"), "2sls"), "G").robust_range(
+        "Y"
+    ) == (-np.inf, np.inf)
     for result in (found, sem.solve(fit), sem.forecast(fit, {"G": [20]})):
         assert note(result, "weak") and "are weak" in repr(result)
+
+
+def test_an_exactly_identified_multiplier_is_the_reduced_form_however_weak_the_instrument():
+    model, frame = cross(0.01)
+    found = sem.multipliers(sem.estimate(model, frame, "2sls"), "G").robust_range("Y")
+    assert found == pytest.approx(tuple(sem.estimate("Y ~ G", frame, "ols").conf_int().iloc[1]))
 
 
 def test_a_number_carries_only_the_verdicts_that_it_depends_on():

@@ -242,7 +242,7 @@ def test_a_false_identity_is_cured_in_one_click_and_the_headline_is_the_diagrams
     next(button for button in app.button if button.label.startswith("Add the gap")).click().run()
     assert widget(app, "Watch").value == ["GDP"] and "a multiplier of 3.22" in text_of(app)
     widget(app, "Watch").set_value(["CONS"]).run()
-    assert "by 1,000 moves GDP by +3,220 and CONS by +2,220" in text_of(app)
+    assert "by 100 moves GDP by +322 and CONS by +222" in text_of(app)
 
 
 def test_the_forecast_states_its_assumptions_and_explains_a_jump():
@@ -267,6 +267,13 @@ def test_a_model_in_differences_opens_on_the_level_of_output():
     assert "raising rest by 100 from 1994Q4 on moves GDP by +100 at once and +160 in the long run." in shown
     shown = text_of(open_page("multipliers", spending(macro.IN_CHANGES), policy_view="Forecast"))
     assert "the forecast of GDP is 9,348 (" in shown
+
+
+def test_a_fit_that_may_be_spurious_is_one_click_from_a_cure():
+    app = open_page("multipliers", spending(macro.IN_LEVELS))
+    assert "may be spurious" in text_of(app)
+    next(button for button in app.button if str(button.key).startswith("cure")).click().run()
+    assert "spurious" not in text_of(app) and "GDP" in widget(app, "Watch").value[0]
 
 
 def test_a_market_without_lags_offers_klein():

@@ -128,7 +128,11 @@ def _sentence(lab: Lab, experiment: Experiment, found: pd.DataFrame) -> str:
     name, ends = experiment.outcomes[0], found.iloc[sorted({0, len(found) - 1})]
 
     def spelled(rows: pd.DataFrame) -> str:
-        return listed(f"{_cell(row, name)} for {label}" for label, row in rows.iterrows())
+        # A short number is no year.
+        periods = [
+            f"period {label}" if label.isdecimal() and len(label) < 4 else label for label in rows.index
+        ]
+        return listed(f"{_cell(rows.iloc[i], name)} for {period}" for i, period in enumerate(periods))
 
     opening = f"By {METHODS[experiment.lead].title}, the forecast of"
     if unlogged := lab.unlogged(name):

@@ -116,7 +116,7 @@ class Lab:
 
     @cached_property
     def usual_sizes(self) -> dict[str, float]:
-        """For each exogenous variable, the power of ten nearest its standard deviation; 1 for a dummy, 1% for a log."""
+        """For each exogenous variable, a power of ten near its standard deviation; 1 for a dummy, 1% for a log."""
         levers = self.any.levers
         return {
             name: 0.01 if self.is_log_lever(name) else _usual_size(levers.values(name))
@@ -213,4 +213,4 @@ def _is_log(expr: Expr) -> bool:
 def _usual_size(values: Array | None) -> float:
     if values is None or np.isin(values, (0, 1)).all() or not (spread := float(values.std())):
         return 1.0
-    return 10.0 ** round(np.log10(spread))
+    return float(10.0 ** np.floor(np.log10(2 * spread)))

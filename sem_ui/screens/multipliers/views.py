@@ -245,7 +245,9 @@ def _headline(sentence: str, trust: Trust) -> None:
 
 def _cautions(experiment: Experiment, trust: Trust) -> list[str]:
     shown = sum(METHODS[method].instrumented for method in experiment.methods)
-    narrow = ["With weak instruments, the intervals drawn may be far too short."] * is_weak(trust)
+    narrow = ["With weak instruments, the intervals drawn may be far too short."] * (
+        is_weak(trust) and not trust.exact
+    )
     return [*narrow, trust.agreement] if trust.agreement and shown > 1 else narrow
 
 
