@@ -42,6 +42,7 @@ from sem_engine.model.lines import (
     grouping_names,
     terms_in,
 )
+from sem_engine.model.macro import kept_closed
 from sem_engine.model.market import Curve, Market, crossing_market, is_crossing, market_of
 from sem_engine.model.model import Model
 from sem_engine.model.parser import (
@@ -152,6 +153,7 @@ __all__ = [
     "grouping_names",
     "independent_rows",
     "is_crossing",
+    "kept_closed",
     "likeliest",
     "linear_form",
     "logged",
