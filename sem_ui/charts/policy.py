@@ -179,7 +179,7 @@ def scatter_record_figure(name: str, actual: Array, solved: Array, height: int =
 
 def _upright(title: str, **options: Any) -> dict[str, Any]:
     """A vertical axis, whose title takes a second line where a short panel would cut it off."""
-    found = axis(**options)
+    found = axis(title, **options)
     found["title"]["text"] = "<br>".join(
         map(in_plotly, wrap(title, _TITLE_LETTERS, max_lines=2, placeholder="…"))
     )

@@ -36,7 +36,7 @@ def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure
             "y": [before[1], after[1]],
             "text": ["  Before", "  After"],
             "mode": "markers+text",
-            "textposition": "middle right",
+            "textposition": "bottom right",
             "marker": {
                 "size": 14,
                 "color": NEUTRAL,
