@@ -17,6 +17,7 @@ VERSION = 1
 LONGEST = 200_000  # characters in one text that the browser keeps
 _ROOM = 700_000  # and in all; the works that were left longest ago go first
 _ITEM, _VISITOR = "drafts", ""
+_UNCLAIMED = -1  # in place of a checksum: keystrokes that their field has yet to take up
 
 
 class _Draft(NamedTuple):
@@ -46,7 +47,7 @@ def typed(name: str, start: str = "", *, of_work: bool = True) -> dict[str, Any]
     if not of_work or name != storage.field_name(name):
         recover(name, lambda text: _put(owner, name, _Draft(text)), of_work=of_work)
     draft = _drafts().get(owner, {}).get(name)
-    text = draft.text if draft and draft.over in (None, over) else start
+    text = draft.text if draft and draft.over in (None, _UNCLAIMED, over) else start
     _put(owner, name, None if text == start else _Draft(text, over))
     field = _fields().setdefault(name, _Field(name, owner, start, text))
     if field.key in st.session_state and (field.owner, field.shown) != (owner, text):
@@ -73,9 +74,9 @@ def fill(name: str, text: str | None) -> None:
         _put(field.owner, name, None if text is None else _Draft(text, storage.checksum(field.start)))
 
 
-def read(name: str, *, of_work: bool = True) -> str:
-    """A kept text, whether or not a field shows it."""
-    return _drafts().get(_owner(of_work), {}).get(name, _Draft("")).text
+def read(name: str, *, of_work: bool = True, identity: str = "") -> str:
+    """A kept text, whether or not a field shows it. `identity` names a work other than the current one."""
+    return _drafts().get(identity or _owner(of_work), {}).get(name, _Draft("")).text
 
 
 def write(name: str, text: str, *, of_work: bool = True) -> None:
@@ -89,7 +90,7 @@ def recover(name: str, use: Callable[[str], object], *, of_work: bool = True) ->
     """
     drafts, filed = _drafts(), storage.field_name(name)
     for owner in [_owner(of_work)] if of_work else [owner for owner in reversed(drafts) if owner != _VISITOR]:
-        if draft := drafts.get(owner, {}).get(filed):
+        if (draft := drafts.get(owner, {}).get(filed)) and draft.over == _UNCLAIMED:
             use(draft.text)
             _put(owner, filed, None)
             return True
@@ -97,7 +98,8 @@ def recover(name: str, use: Callable[[str], object], *, of_work: bool = True) ->
 
 
 def texts_of(identity: str) -> dict[str, str]:
-    return {name: draft.text for name, draft in _drafts().get(identity, {}).items()}
+    """Without keystrokes that may yet prove to be the visitor's own, such as a roster."""
+    return {name: text for name, (text, over) in _drafts().get(identity, {}).items() if over != _UNCLAIMED}
 
 
 def add_texts(identity: str, texts: Mapping[str, str]) -> None:
@@ -108,7 +110,7 @@ def add_texts(identity: str, texts: Mapping[str, str]) -> None:
 def catch_up() -> None:
     """Take in what the browser has sent: keystrokes from fields that are gone, and the text of those on screen."""
     for owner, name, text in storage.keystrokes():
-        _put(owner, name, _Draft(text))
+        _put(owner, name, _Draft(text, _UNCLAIMED))
         storage.acknowledge(name, text)
     for name, field in _fields().items():
         if (text := st.session_state.get(field.key, field.shown)) != field.shown:

@@ -32,7 +32,8 @@ def in_words(expr: Expr, labels: Mapping[str, str]) -> str:
             words = name_and_unit(labels.get(name, ""))[0]
             return "" if words.casefold() == name.replace("_", " ").casefold() else words
         case Lag(argument, periods) if words := in_words(argument, labels):
-            return f"last period's {words}" if periods == 1 else f"{words} {periods} periods earlier"
+            last = f"last period's {words.removeprefix('the ')}"
+            return last if periods == 1 else f"{words} {periods} periods earlier"
         case Call(function, argument) if function in _PREFIXES and (words := in_words(argument, labels)):
             return f"{_PREFIXES[function]} {words}"
         case Binary(sign, Column() as left, Column() as right) if sign in _SIGNS:

@@ -53,8 +53,7 @@ def open_system(model: sem.Model) -> None:
 def lacking_columns(work: Work) -> list[str]:
     computed = {identity.left.title for identity in work.model.identities}
     known = {*map(str, work.table.frame.columns), *computed}
-    needed = dict.fromkeys((*work.model.columns, *work.model.row_columns))
-    return [name for name in needed if name not in known and name not in work.model.names]
+    return [name for name in work.model.sources if name not in known]
 
 
 def typed_model(text: str, match: bool = True) -> sem.Model:

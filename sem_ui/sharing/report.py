@@ -11,7 +11,7 @@ import sem_engine as sem
 from sem_engine.errors import listed
 from sem_engine.export import results_table, tests_table
 from sem_engine.fitting import Advice, headline, side_by_side, trust
-from sem_engine.formatting import html_table, in_html, is_warning
+from sem_engine.formatting import Note, html_table, in_html, is_warning
 from sem_engine.inference import Test
 from sem_engine.model import market_of
 from sem_engine.teaching.working import leading_terms
@@ -23,6 +23,7 @@ from sem_ui.session.policy import PolicyResult
 from sem_ui.session.tried import Tried
 from sem_ui.session.work import Work
 from sem_ui.sharing.market_section import Scene, market_scenes
+from sem_ui.sharing.tests_section import of_equation, of_system
 from sem_ui.sharing.writeup import Writeup
 
 _STYLES = (PACKAGE / "assets" / "tables.css", PACKAGE / "sharing" / "report.css")
@@ -57,7 +58,7 @@ def html_report(
         "Estimates": _estimates(work, fits, advice),
         "Charts": charts,
         "Policy experiment": _policy(policy) if policy else [],
-        "Tests": list(_tests(work, fits)),
+        "Tests": list(_tests(work, fits, advice)),
     }
     parts = [
         f"<h1>{escape(work.name)}</h1>",
@@ -107,7 +108,9 @@ def _advice(work: Work, fits: sem.Comparison, label: str, advice: Advice) -> str
 
 def _model(work: Work, model: sem.Model) -> list[str]:
     rows = [
-        [name, work.labels[name]] for name in sorted(model.columns, key=str.casefold) if name in work.labels
+        [name, work.labels[name]]
+        for name in sorted({*model.columns, *model.sources}, key=str.casefold)
+        if name in work.labels
     ]
     legend = [html_table(["Variable", "What it is"], rows, "Variables", words=[1])] if rows else []
     return [f"<pre>{escape(str(work.model))}</pre>", *legend]
@@ -118,7 +121,9 @@ def _verdicts(work: Work, model: sem.Model) -> list[str]:
     rows = [[label, verdict.reason] for label, verdict in verdicts.items()]
     table = html_table(["Equation", "Verdict"], rows, "Identification", words=[1])
     endogenous = f"Endogenous: {', '.join(map(work.describe, model.structure.endogenous))}."
-    return [table, *_notes([endogenous, *verdicts.notes])]
+    declared = listed(map(work.describe, model.exogenous))
+    given = [f"Taken as given, by assumption: {declared}."] if declared else []
+    return [table, *_notes([endogenous, *given, *verdicts.notes])]
 
 
 def _estimates(work: Work, fits: sem.Comparison, advice: Mapping[str, Advice]) -> list[str]:
@@ -153,23 +158,21 @@ def _curve_by_curve(work: Work, fits: sem.Comparison) -> Iterator[str]:
     if labels and work.moment_rows is None and (market := market_of(fits.model)):
         caption = "The data and each estimator's fitted curves, with other variables held at their means."
         figure = market_figure(fits, market, work.truth, work.describe)
-        yield _figure(figure, " ".join([caption, *_doubts(fits, labels)]))
+        yield _figure(figure, " ".join([caption, *(note.body for note in _caveats(fits, labels))]))
 
 
 def _coefficient_charts(work: Work, fits: sem.Comparison) -> Iterator[str]:
     for label in _estimated(fits):
         titles = {term: work.describe(term) for term in leading_terms(fits, label)}
-        caption = " ".join([headline(fits, label), "Bars are 95% intervals.", *_doubts(fits, [label])])
+        further = [note.body for note in _caveats(fits, [label]) if note.kind in ("inherited", "errors")]
+        caption = " ".join([headline(fits, label), "Bars are 95% intervals.", *further])
         yield _figure(coefficient_figure(fits, label, work.truth, titles), caption)
 
 
-def _doubts(fits: sem.Comparison, labels: list[str]) -> list[str]:
-    """What a picture of all the estimators must say of these equations. That OLS is biased is its very point."""
+def _caveats(fits: sem.Comparison, labels: list[str]) -> list[Note]:
+    """Of every estimate of these equations, each once."""
     trusted = [trust(fit, label) for label in labels for fit in fits.values() if label in fit.equations]
-    caveats = [each.caveat for each in trusted if each.caveat]
-    own = [note for note in caveats if note.kind != "inconsistent"] or caveats * (len(fits) == 1)
-    agreement = [each.agreement for each in trusted if each.agreement] * all(each.exact for each in trusted)
-    return list(dict.fromkeys(note.body for note in (*own, *agreement)))
+    return list(dict.fromkeys(each.caveat for each in trusted if each.caveat))
 
 
 def _figure(figure: go.Figure, caption: str) -> str:
@@ -177,18 +180,21 @@ def _figure(figure: go.Figure, caption: str) -> str:
     return f"<figure>{image}<figcaption>{in_html(caption)}</figcaption></figure>"
 
 
-def _tests(work: Work, fits: sem.Comparison) -> Iterator[str]:
+def _tests(work: Work, fits: sem.Comparison, advice: Mapping[str, Advice]) -> Iterator[str]:
     try:
-        found = sem.diagnose((fits if "2sls" in fits else work.compare("2sls"))["2sls"])
+        fit = (fits if "2sls" in fits else work.compare("2sls"))["2sls"]
+        found = sem.diagnose(fit)
     except sem.SemError as error:
         yield from _notes([str(error)])
         return
     for label, tests in found.equations.items():
         yield f"<h3>{escape(label)}</h3>"
+        caveat = trust(fit, label).caveat
+        yield from _notes([caveat] if caveat and caveat.kind not in ("weak", "errors") else [])
         yield from [f"<p>{in_html(tests.strength.sentence)}</p>"] if tests.strength else []
-        yield from _test_table([*tests, tests.serial_correlation, tests.heteroskedasticity], label)
+        yield from _test_table(of_equation(tests, advice[label]), label)
     yield "<h3>The system</h3>"
-    yield from _test_table(list(found.system.values()), "the system")
+    yield from _test_table(of_system(found.system, advice), "the system")
 
 
 def _test_table(tests: list[Test], title: str) -> Iterator[str]:

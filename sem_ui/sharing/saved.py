@@ -29,25 +29,26 @@ _BROKEN_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeErr
 
 
 def current_as_file() -> bytes:
-    work, author = state.current(), kept_writeup().author
-    return save_work(work, drafts.texts_of(work.identity) | ({AUTHOR: author} if author else {}))
+    work, writeup = state.current(), kept_writeup()
+    texts = drafts.texts_of(work.identity) | {AUTHOR: writeup.author, COMMENTS: writeup.comments}
+    return save_work(work, {name: text for name, text in texts.items() if text})
 
 
 def open_work(content: bytes) -> None:
     """Make a saved file the current work. Other comments on the same data are neither shown with it nor lost."""
     work, texts = _read(content)
-    while any(_differ(drafts.texts_of(work.identity), texts, name) for name in (COMMENTS, AUTHOR)):
+    while _clashes(work.identity, texts):
         apart = hashlib.sha256(f"{work.identity} again".encode()).hexdigest()[:16]
         work = replace(work, identity=apart)
     drafts.add_texts(work.identity, texts)
     state.adopt(work)
 
 
-def _differ(held: Mapping[str, str], arriving: Mapping[str, str], name: str) -> bool:
+def _clashes(identity: str, arriving: Mapping[str, str]) -> bool:
     """A file with no write-up at all joins the one that is here."""
-    return (
-        bool(held.get(name)) and held[name] != arriving.get(name) and bool({COMMENTS, AUTHOR} & set(arriving))
-    )
+    held = {name: drafts.read(name, identity=identity) for name in (COMMENTS, AUTHOR)}
+    differs = any(text and text != arriving.get(name) for name, text in held.items())
+    return differs and bool(held.keys() & arriving.keys())
 
 
 def save_work(work: Work, texts: Mapping[str, str] | None = None) -> bytes:

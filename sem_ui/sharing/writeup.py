@@ -41,7 +41,7 @@ def take_up_shared_writeup() -> None:
     """Give an earlier release's one write-up to the work that was open with it."""
     if (old := read_writeup(storage.read(_SHARED) or "")) != Writeup():
         owner = state.current().identity if state.has_begun() else "klein"  # which that release opened on
-        comments = filter(None, (drafts.texts_of(owner).get(COMMENTS), old.comments))
+        comments = filter(None, (drafts.read(COMMENTS, identity=owner), old.comments))
         drafts.add_texts(owner, {COMMENTS: "\n\n".join(comments)})
         drafts.write(_USUAL_AUTHOR, old.author or kept_writeup().author, of_work=False)
         storage.write(_SHARED, None)

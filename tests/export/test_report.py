@@ -1,0 +1,128 @@
+"""The report claims no more than the estimates support, and finishes the usual assignment."""
+
+import re
+
+import numpy as np
+import pytest
+
+import sem_engine as sem
+from sem_engine.formatting import number
+from sem_engine.model import crossing_market
+from sem_engine.teaching.curves import Crossing, Rows, buyers_share, demand_first, responses
+from sem_ui.session.tried import Tried
+from sem_ui.session.work import Settings, Work, from_example
+from sem_ui.sharing.market_section import market_scenes
+from sem_ui.sharing.report import html_report
+from sem_ui.sharing.writeup import Writeup
+from tests.engine.cases import MARKET, market
+from tests.export.test_tables import Page
+
+TRIED = Tried("m", 1.5, 1.0)
+WORLDS = {
+    "sound": market(),
+    "weak": market(strength=0.2, seed=2),
+    "invalid": market().eval("q = q + 0.8 * w"),
+}
+
+
+def work_on(frame, text=MARKET, methods=("ols", "2sls", "3sls")):
+    return Work(sem.parse_model(text), sem.Table(frame), "mine.csv", settings=Settings(methods))
+
+
+def sections(work, tried=TRIED):
+    parts = re.split("<h2>(.*?)</h2>", html_report(work, work.compare(), Writeup(), None, tried))
+    return {title: Page(body).text for title, body in zip(parts[1::2], parts[2::2], strict=True)}
+
+
+def crossing_of(frame, text=MARKET):
+    fits = sem.compare(text, frame, ["2sls"])
+    found = crossing_market(fits.model)
+    return Crossing(Rows(fits), found, demand_first(found, {})[0], fits["2sls"])
+
+
+def test_a_sound_market_gets_the_shift_and_tax_that_were_tried_with_intervals():
+    work = work_on(WORLDS["sound"])
+    fit, text = work.compare()["2sls"], sections(work)["The market"]
+    change = 1.5 - WORLDS["sound"]["m"].mean()
+    rise = sem.delta_method(fit, f"{change} * demand[m] / (supply[p] - demand[p])")
+    share = sem.delta_method(fit, "supply[p] / (supply[p] - demand[p])")
+    ends = " to ".join(number(end, 3) for end in (rise.lower, rise.upper))
+    assert f"demand to the right: p would change by +{number(rise.estimate, 3)} (95% interval {ends})" in text
+    assert (
+        f"bear {share.estimate:.0%} of the tax (95% interval {share.lower:.0%} to {share.upper:.0%})" in text
+    )
+    assert "Warning" not in text
+    assert "tax" not in sections(work, Tried("gone", 1.0))["The market"]
+
+
+@pytest.mark.parametrize(("world", "words"), [("weak", "weak"), ("invalid", "contradict one another")])
+def test_every_section_with_estimates_carries_the_verdict(world, words):
+    work = work_on(WORLDS[world])
+    found = sections(work)
+    for title in ("What to report", "The market", "Estimates", "Charts", "Tests"):
+        assert words in found[title].lower(), title
+    scenes = market_scenes(work, work.compare(), TRIED)
+    assert [scene.caveats[0].kind for scene in scenes] == [world] * 3
+    assert "95% interval" not in found["The market"]
+    assert re.search(r"cannot tell who|bear \d+% to \d+%", scenes[2].sentence)
+    assert any("fill" in trace for trace in scenes[0].figure.to_dict()["data"]) == (world == "weak")
+    assert not re.search(r"\w\[\w+\]", " ".join(found.values()))
+
+
+def test_an_unidentified_curve_is_neither_drawn_nor_taxed():
+    work = work_on(WORLDS["sound"], "demand: q ~ p + m\nsupply: q ~ p + m + r\nendogenous: p")
+    (scene,) = market_scenes(work, work.compare(), TRIED)
+    assert (scene.figure, scene.caveats[0].kind) == (None, "unidentified")
+
+
+def test_the_market_is_drawn_by_instruments_even_if_only_ols_was_asked_for():
+    work = work_on(WORLDS["sound"], methods=("ols",))
+    assert market_scenes(work, work.compare(), TRIED)[0].sentence.startswith("By 2SLS")
+
+
+def test_a_tax_in_logs_clears_the_market_with_a_wedge_of_that_size():
+    frame = WORLDS["sound"].eval("q = exp(q / 5)\np = exp(p / 5)")
+    crossing = crossing_of(frame, re.sub(r"\b([pq])\b", r"log(\1)", MARKET))
+    paid, kept = crossing.taxed(0.7)
+    for point, slope in zip((paid, kept), crossing.slopes, strict=True):
+        quantity, price = point - crossing.equilibrium
+        assert quantity == pytest.approx(slope * price)
+    assert np.exp(paid[1]) - np.exp(kept[1]) == pytest.approx(0.7)
+    assert crossing.share(0.7).value == pytest.approx(
+        (np.exp(paid[1]) - np.exp(crossing.equilibrium[1])) / 0.7
+    )
+
+
+def test_an_exactly_identified_curve_may_be_written_for_the_price():
+    texts = [f"demand: q ~ p + m\nsupply: {line}\nendogenous: p" for line in ("q ~ p + r", "p ~ q + r")]
+    found = [crossing_of(WORLDS["sound"], text) for text in texts]
+    direct, inverse = (
+        [*buyers_share(each.fit, each.pair), *responses(each.fit, each.pair, {"r": 1})[1]] for each in found
+    )
+    assert inverse == pytest.approx(direct, rel=1e-5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", ["klein", "kmenta", "fulton_fish", "mroz"])
+def test_no_equations_tests_draw_both_conclusions(key):
+    work = from_example(key)
+    tests = (
+        html_report(work, work.compare(), Writeup(), None)
+        .partition("<h2>Tests</h2>")[2]
+        .partition("<script")[0]
+    )
+    opposites = [
+        ("instruments agree with one another", "instruments disagree"),
+        ("so instruments are needed", "must be instrumented"),
+        ("do not contradict the restrictions", "some restriction fails"),
+        ("little sign of correlated errors", "errors are correlated across"),
+    ]
+    for part in tests.split("<h3>"):
+        assert not [pair for pair in opposites if all(words in part for words in pair)]
+
+
+def test_a_name_that_is_taken_as_given_is_said_to_be():
+    text = f"define: both = r + w\n{MARKET.replace('r + w', 'both')}\nexogenous: both"
+    found = sections(work_on(WORLDS["sound"], text), Tried("both", 1.0))
+    assert "Taken as given, by assumption: both." in found["Identification"]
+    assert "shifts supply to the right" in found["The market"]
