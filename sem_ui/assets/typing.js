@@ -6,6 +6,7 @@ const FIELD = ":is([data-testid=stTextInput] input, [data-testid=stTextArea] tex
 const KEY = /(?:^| )st-key-(\S+?)(?:--\d+)?(?: |$)/;
 const LONGEST_TYPED = 200_000;
 const LOOK_MS = 400;
+const QUIET_MS = 1000; // a report just after a click on a link would undo the change of page
 
 /** @typedef {HTMLInputElement | HTMLTextAreaElement} Field */
 /** @typedef {[owner: string, name: string, text: string]} Keystrokes */
@@ -46,10 +47,15 @@ export class Typing {
       if (!this.held.some((item) => item.field === field)) this.entered.set(field, field.value);
     });
     addEventListener("input", ({ target }) => this.note(/** @type {Field} */ (target)));
+    let clicked = -QUIET_MS;
+    addEventListener("click", ({ target, timeStamp }) => {
+      if (target instanceof Element && target.closest("a")) clicked = timeStamp;
+    });
     // A menu can close over its field. While the page runs, the server's receipt may be on its way.
     setInterval(() => {
       const unsent = this.held.some(({ field, reported }) => !reported && !field?.isConnected);
-      if (unsent && document.querySelector("[data-test-script-state=notRunning]")) report();
+      const quiet = performance.now() > clicked + QUIET_MS;
+      if (unsent && quiet && document.querySelector("[data-test-script-state=notRunning]")) report();
     }, LOOK_MS);
   }
 

@@ -14,7 +14,7 @@ from tests.browser import harness
 from tests.engine.cases import data
 from tests.hosting.watched import watched
 
-STEPS = 24
+ACTIONS = ["type"] * 8 + ["upload", "switch", "undo"] * 3 + ["edit"] * 2 + ["reload", "wait"]
 EXAMPLE = sem.example("kmenta")
 FILES = ("a.csv", "b.csv")  # with the example's columns, so that the model goes on to them
 MODELS = [str(EXAMPLE.model).replace(" + trend", term) for term in (" + trend", "", " + log(trend)")]
@@ -126,6 +126,7 @@ class Student:
 
     def reload(self):
         self.page.reload()
+        expect(self.page.get_by_role("heading", level=1)).to_be_visible()
         harness.settle(self.page)
         self.history = []
 
@@ -143,8 +144,7 @@ def sweeping(playwright, tmp_path_factory):
 def test_nothing_is_lost_and_nothing_is_stale(browser, sweeping, seed):
     with browser.new_context(viewport=harness.DESKTOP) as context:
         student = Student(context.new_page(), sweeping, seed)
-        actions = ["upload", "edit", "type", "switch", "undo", "reload", "wait"]
-        for action in student.random.choices(actions, [2, 2, 7, 3, 3, 1, 1], k=STEPS):
+        for action in student.random.sample(ACTIONS, len(ACTIONS)):
             print(action, "on", student.name)
             getattr(student, action)()
         student.reload()
