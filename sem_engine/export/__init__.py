@@ -5,6 +5,7 @@ from sem_engine.export.html_results import Emphasis, implied_table, results_tabl
 from sem_engine.export.scripts.analysis import Analysis, Script
 from sem_engine.export.scripts.packages import PACKAGES, bundle
 from sem_engine.export.spreadsheet import csv_table, excel_table
+from sem_engine.export.verdicts import judged_layout
 
 __all__ = [
     "PACKAGES",
@@ -15,6 +16,7 @@ __all__ = [
     "csv_table",
     "excel_table",
     "implied_table",
+    "judged_layout",
     "latex_table",
     "markdown_table",
     "results_table",

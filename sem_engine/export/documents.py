@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from sem_engine.export.pdflatex import latex_text
 from sem_engine.export.spreadsheet import all_notes
+from sem_engine.export.verdicts import verdicts_of
 from sem_engine.fitting import Block, Layout
 from sem_engine.formatting import number
 
@@ -24,7 +25,7 @@ def markdown_table(layout: Layout) -> str:
     header = _header(layout, methods)
     rows = [list(map(_markdown, header)), [":--", *["--:"] * (len(header) - 1)]]
     for block in layout.blocks:
-        rows.append([f"**{_markdown(_heading(block).strip())}**", *[""] * (len(header) - 1)])
+        rows.append([f"**{_markdown(_heading(layout, block).strip())}**", *[""] * (len(header) - 1)])
         rows += [[_markdown(term), *cells] for term, *cells in _rows(layout, block, methods)]
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return table + "\n\n" + "".join(f"- {_markdown(note)}\n" for note in all_notes(layout))
@@ -47,7 +48,7 @@ def _longtable(layout: Layout, methods: Sequence[str]) -> str:
     for block in layout.blocks:
         lines += [
             r"\midrule",
-            rf"\multicolumn{{{len(header)}}}{{l}}{{\textbf{{{latex_text(_heading(block))}}}}} \\*",
+            rf"\multicolumn{{{len(header)}}}{{l}}{{\textbf{{{latex_text(_heading(layout, block))}}}}} \\*",
         ]
         for term, *cells in _rows(layout, block, methods):
             end = r" \\*" if term and term != "R²" else r" \\"
@@ -59,8 +60,9 @@ def _header(layout: Layout, methods: Sequence[str]) -> list[str]:
     return ["", *["Truth"] * layout.has_truth, *(layout.titles[method] for method in methods)]
 
 
-def _heading(block: Block) -> str:
-    return block.label if block.left == block.label else f"{block.label} (explains {block.left})"
+def _heading(layout: Layout, block: Block) -> str:
+    name = block.label if block.left == block.label else f"{block.label} (explains {block.left})"
+    return f"{name}: {verdict}" if (verdict := verdicts_of(layout).get(block.label)) else name
 
 
 def _rows(layout: Layout, block: Block, methods: Sequence[str]) -> Iterator[list[str]]:

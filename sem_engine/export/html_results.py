@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from sem_engine.errors import listed
+from sem_engine.export.verdicts import verdicts_of
 from sem_engine.fitting import Block, Layout
 from sem_engine.formatting import in_html, number, p_value, scrollable
 from sem_engine.inference import Test
@@ -67,9 +68,8 @@ def _block(layout: Layout, block: Block, emphasis: Emphasis, below: list[str]) -
     places = {term: place for place, term in enumerate(emphasis.in_view or [row.term for row in block.rows])}
     folded = [row.term for row in block.rows if row.term not in places]
     width = 1 + layout.has_truth + len(layout.titles)
-    rows = [
-        f'<tr class="equation"><th colspan="{width}" scope="rowgroup">{_heading(block, folded)}</th></tr>'
-    ]
+    heading = _heading(block, folded, verdicts_of(layout).get(block.label, ""))
+    rows = [f'<tr class="equation"><th colspan="{width}" scope="rowgroup">{heading}</th></tr>']
     runs = [(why, list(methods)) for why, methods in groupby(layout.titles, _shared_reasons(block).get)]
     for index, row in enumerate(sorted(block.rows, key=lambda row: places.get(row.term, len(places)))):
         words = emphasis.meanings.get(row.term)
@@ -94,11 +94,13 @@ def _block(layout: Layout, block: Block, emphasis: Emphasis, below: list[str]) -
     return f"<tbody>{''.join(rows)}</tbody>"
 
 
-def _heading(block: Block, folded: list[str]) -> str:
+def _heading(block: Block, folded: list[str], verdict: str) -> str:
     heading = in_html(block.label)
     if block.left != block.label:
         heading += f' <span class="left">explains {in_html(block.left)}</span>'
-    if block.weak:
+    if verdict:
+        heading += f' <span class="flag verdict">{in_html(verdict)}</span>'
+    elif block.weak:
         heading += f' <span class="flag">weak instruments: {in_html(block.weak)}</span>'
     if folded:  # the style sheet shows the folded rows while this is open
         heading += f"<details><summary>Also {in_html(listed(folded, most=4))}</summary></details>"

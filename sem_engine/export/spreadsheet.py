@@ -4,6 +4,7 @@ import csv
 import io
 import math
 
+from sem_engine.export.verdicts import verdicts_of
 from sem_engine.fitting import Layout
 from sem_engine.formatting import in_spreadsheet, without_controls
 
@@ -64,15 +65,18 @@ def all_notes(layout: Layout) -> list[str]:
 
 
 def _grid(layout: Layout) -> list[list[Cell]]:
-    truth = layout.has_truth
+    truth, verdicts = layout.has_truth, verdicts_of(layout)
     titles = [text for title in layout.titles.values() for text in (title, f"{title} std. error")]
-    rows: list[list[Cell]] = [["equation", "term", *["truth"] * truth, *titles]]
+    rows: list[list[Cell]] = [
+        ["equation", "term", *["truth"] * truth, *titles, *["verdict"] * bool(verdicts)]
+    ]
     for block in layout.blocks:
+        verdict = [verdicts[block.label]] if verdicts else []
         for row in block.rows:
             numbers = [x for method in layout.titles for x in row.cells.get(method, (None, None))]
-            rows.append([block.label, row.term, *map(_finite, [row.truth] * truth + numbers)])
+            rows.append([block.label, row.term, *map(_finite, [row.truth] * truth + numbers), *verdict])
         fit = [x for method in layout.titles for x in (block.r_squared.get(method), None)]
-        rows.append([block.label, "R²", *[None] * truth, *map(_finite, fit)])
+        rows.append([block.label, "R²", *[None] * truth, *map(_finite, fit), *verdict])
     return rows
 
 

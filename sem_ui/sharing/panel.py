@@ -16,10 +16,11 @@ from sem_engine.export import (
     bundle,
     csv_table,
     excel_table,
+    judged_layout,
     latex_table,
     markdown_table,
 )
-from sem_engine.fitting import Layout, side_by_side
+from sem_engine.fitting import Layout
 from sem_engine.model import is_crossing
 from sem_ui import widgets
 from sem_ui.session import state
@@ -52,7 +53,7 @@ def export_panel() -> None:
             table = f"{work.stem}-estimates.{extension}"
             download(
                 "Download the table",
-                lambda: write(side_by_side(fits, work.truth)),
+                lambda: write(judged_layout(fits, work.truth)),
                 table,
                 _FILE,
                 "export_table",

@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 import sem_engine as sem
 from sem_engine.errors import listed
-from sem_engine.export import results_table, tests_table
-from sem_engine.fitting import Advice, headline, side_by_side, trust
+from sem_engine.export import judged_layout, results_table, tests_table
+from sem_engine.fitting import Advice, headline, trust
 from sem_engine.formatting import Note, html_table, in_html, is_warning
 from sem_engine.inference import Test
 from sem_engine.model import market_of
@@ -127,7 +127,7 @@ def _verdicts(work: Work, model: sem.Model) -> list[str]:
 
 
 def _estimates(work: Work, fits: sem.Comparison, advice: Mapping[str, Advice]) -> list[str]:
-    layout = side_by_side(fits, work.truth)
+    layout = judged_layout(fits, work.truth)
     table = results_table(layout, emphasis(fits, work.labels, advice))
     return [
         f'<div class="{"many" * (len(layout.titles) > 8)}">{table}</div>',

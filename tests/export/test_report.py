@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import sem_engine as sem
+from sem_engine.export import judged_layout, latex_table, markdown_table
 from sem_engine.formatting import number
 from sem_engine.model import crossing_market
 from sem_engine.teaching.curves import Crossing, Rows, buyers_share, demand_first, responses
@@ -15,7 +16,7 @@ from sem_ui.sharing.market_section import market_scenes
 from sem_ui.sharing.report import html_report
 from sem_ui.sharing.writeup import Writeup
 from tests.engine.cases import MARKET, market
-from tests.export.test_tables import Page
+from tests.export.test_tables import Page, csv_rows, excel_rows
 
 TRIED = Tried("m", 1.5, 1.0)
 WORLDS = {
@@ -67,6 +68,24 @@ def test_every_section_with_estimates_carries_the_verdict(world, words):
     assert re.search(r"cannot tell who|bear \d+% to \d+%", scenes[2].sentence)
     assert any("fill" in trace for trace in scenes[0].figure.to_dict()["data"]) == (world == "weak")
     assert not re.search(r"\w\[\w+\]", " ".join(found.values()))
+
+
+@pytest.mark.parametrize(
+    ("world", "verdict", "note"),
+    [
+        ("sound", "report 2SLS", "OLS is biased"),
+        ("weak", "weak instruments", "3SLS spreads the weak instruments of demand"),
+        ("invalid", "do not trust as it stands", "contradict one another"),
+    ],
+)
+def test_every_table_carries_the_verdict(world, verdict, note):
+    layout = judged_layout(work_on(WORLDS[world]).compare())
+    for rows in (csv_rows(layout), excel_rows(layout)):
+        assert (rows[0][-1], rows[1][0], rows[1][-1]) == ("verdict", "demand", verdict)
+        assert note in str(rows)
+    for text in (markdown_table(layout), latex_table(layout)):
+        assert f"demand (explains q): {verdict}" in text
+        assert note in text
 
 
 def test_an_unidentified_curve_is_neither_drawn_nor_taxed():
