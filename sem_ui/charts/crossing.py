@@ -1,6 +1,6 @@
 """Estimated demand and supply in one picture, over the data, with what a shifter or a tax does to them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +31,7 @@ def crossing_figure(
     crossing: Crossing,
     name: Callable[[Term], str],
     marks: Sequence[Mark] = (),
-    fans: dict[int, Sequence[tuple[float, float]]] | None = None,
+    fans: Mapping[int, Sequence[tuple[float, float]]] | None = None,
     rival: Crossing | None = None,
 ) -> go.Figure:
     """`fans` has, for a weak curve, the intervals of its coefficient that the data allow. `rival` is drawn thin."""
@@ -82,7 +82,8 @@ def _line(through: Array, size: Array, slope: float) -> Trace:
 def _fan(through: Array, size: Array, interval: tuple[float, float], inverse: bool) -> Trace:
     """Every line whose coefficient is in the interval: two sectors, drawn by angle so that an end may be infinite."""
     left, right = (1, 0) if inverse else (0, 1)
-    angles = np.linspace(*np.arctan(np.array(interval) * size[right] / size[left]), 9)
+    first, last = np.arctan(np.array(interval) * size[right] / size[left])
+    angles = np.linspace(first, last, 9)
     arc = np.empty((len(angles), 2))
     arc[:, left], arc[:, right] = np.sin(angles), np.cos(angles)
     x, y = (through + 3 * size * np.vstack([[0, 0], arc, [0, 0], -arc, [0, 0]])).T.tolist()

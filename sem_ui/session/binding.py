@@ -39,9 +39,12 @@ def bound(name: str, value: Any, apply: Callable[[Any], None], *, of_work: bool 
     Text that was typed but never entered, as before a reload, is applied when its field is next drawn for the same
     work, or with `of_work=False` for any.
     """
-    if isinstance(value, str) and drafts.recover(
-        name, lambda text: text == value or attempt(lambda: apply(text)), of_work=of_work
-    ):
+
+    def enter(text: str) -> None:
+        if text != value:
+            attempt(lambda: apply(text))
+
+    if isinstance(value, str) and drafts.recover(name, enter, of_work=of_work):
         st.rerun()
     binding: _Binding = st.session_state.setdefault("bindings", {}).setdefault(
         name, _Binding(name, name, value)

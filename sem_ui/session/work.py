@@ -31,7 +31,8 @@ class Settings:
 
     def with_options(self, options: Mapping[str, Any]) -> "Settings":
         """With keywords of `sem.compare` in force, such as an advice's. A list becomes a tuple."""
-        return replace(self, **{key: tuple(v) if isinstance(v, list) else v for key, v in options.items()})
+        given: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in options.items()}
+        return replace(self, **given)
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,8 @@ class Student:
         for role, name in way:
             if self.page.get_by_test_id("stPopoverBody").count():
                 self.page.keyboard.press("Escape")
-            self.page.get_by_role(role, name=name).first.click()
+            # Streamlit drops a click on a link that comes in the very instant that a field is left.
+            self.page.get_by_role(role, name=name).first.click(delay=120)
             harness.settle(self.page)
 
     def look_at(self, field):
