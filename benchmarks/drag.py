@@ -47,7 +47,7 @@ _WATCH = """(stage) => {
 
 class Drag(NamedTuple):
     times: list[float]  # of the steps that redrew the chart
-    messages: int  # sent to the server
+    messages: int  # sent to the server before the slider was let go
 
 
 def drag(page: Page, address: str, slider: str, steps: int = STEPS, presses: Sequence[str] = ()) -> Drag:
@@ -71,9 +71,10 @@ def drag(page: Page, address: str, slider: str, steps: int = STEPS, presses: Seq
     for step in range(1, steps + 1):
         page.mouse.move(box["x"] + (0.05 + 0.9 * step / steps) * box["width"], box["y"] + box["height"] / 2)
         times.append(page.evaluate("window.steps.pop() ?? null"))
-    page.mouse.up()
     page.wait_for_timeout(400)
-    return Drag([time for time in times if time is not None], len(sent) - at_start)
+    messages = len(sent) - at_start
+    page.mouse.up()
+    return Drag([time for time in times if time is not None], messages)
 
 
 def main() -> int:

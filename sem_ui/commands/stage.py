@@ -38,7 +38,8 @@ def run(chosen: argparse.Namespace) -> int:
         Path(chosen.out).expanduser().write_text(page_of(data), encoding="utf-8")
     except OSError as error:
         raise sem.SemError(f"Cannot write {chosen.out}: {error.strerror}. Choose another place.") from None
-    print(f"Wrote {chosen.out}. {data['spec'].get('uploaded', '')}".strip())
+    remarks = data.get("trust", {}).get("caveat"), data["spec"].get("uploaded")
+    print(f"Wrote {chosen.out}.", *filter(None, remarks))
     return 0
 
 

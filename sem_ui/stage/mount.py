@@ -8,6 +8,7 @@ import streamlit as st
 
 from sem_ui.hosting.linking import component_script
 from sem_ui.session import state
+from sem_ui.session.tried import keep_shift, keep_tax
 from sem_ui.stage.look import ENTRY
 from sem_ui.stage.own import own_stage
 from sem_ui.stage.settings import RANGES, Settings
@@ -54,4 +55,10 @@ def mount(key: str, data: dict[str, Any], **options: Any) -> object:
     component = st.components.v2.component(
         "sem_lab_stage", html="<p>Opening the market…</p>", js=component_script(ENTRY)
     )
-    return component(key=key, data=data | options, on_send_change=lambda: None).get("send")
+    sent = component(key=key, data=data | options, on_send_change=lambda: None).get("send")
+    match sent:  # for the report
+        case {"action": "shift", "column": str(column), "value": int(value) | float(value)}:
+            keep_shift(column, value)
+        case {"action": "tax", "value": int(value) | float(value)}:
+            keep_tax(value)
+    return sent

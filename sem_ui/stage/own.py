@@ -1,7 +1,7 @@
 """The visitor's own market, as the numbers and names that web/own/ draws. Every estimate is the engine's."""
 
 from collections.abc import Callable, Iterable
-from math import exp, isfinite
+from math import exp
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,14 @@ import numpy as np
 import sem_engine as sem
 from sem_engine.arrays import Array
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import equation_tests
+from sem_engine.fitting import trust
 from sem_engine.formatting import unquoted
 from sem_engine.model import CONSTANT, Curve, Market, crossing_market
 from sem_engine.teaching import curves
 from sem_engine.teaching.curves import Coefficients, Rows
 from sem_ui.session.systems import is_invented
 from sem_ui.session.work import Work
-from sem_ui.stage import knobs, words
+from sem_ui.stage import knobs, verdicts, words
 from sem_ui.stage.look import LOOK
 
 Data = dict[str, Any]
@@ -26,7 +26,10 @@ _MOST_TOLD = 8
 
 
 def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) -> Data:
-    """`fitted` may have the work's estimates already. Raises a SemError that says why, if it cannot be shown."""
+    """`fitted` may have the work's estimates already. Raises a SemError that says why, if it cannot be shown.
+
+    Each method and each of its lines has a "trust". The one at the top is that of the method that opens.
+    """
     crossing_market(work.model)
     if work.table.frame.empty:
         raise sem.DataError(
@@ -36,7 +39,7 @@ def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) ->
     fits = fitted() if fitted and not lacking else work.compare(*lacking, *work.settings.methods)
     rows, market = Rows(fits), crossing_market(fits.model)
     known = _coefficients(work, fits)
-    opening = _opening_method(work, known)
+    opening = _opening_method(work, fits, known)
     pair, named = curves.demand_first(market, known.get(opening, {}))
     points = np.column_stack([rows.observed(term.expr) for term in (market.quantity, market.price)])
     levers = curves.levers(rows, pair)
@@ -49,6 +52,7 @@ def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) ->
         "columns": _columns(rows, pair),
         "curves": [_curve(fits, rows, role, curve) for role, curve in zip(ROLES, pair, strict=True)],
         "methods": methods,
+        "agreement": verdicts.agreement(fits),
         "levers": [_lever(work, lever) for lever in levers],
         "tax": _tax(market, points[:, 1]),
         "knobs": [
@@ -72,17 +76,18 @@ def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) ->
         "step": 1,
         "turned": None,
     }
-    return {"kind": "own", "spec": spec, "settings": settings}
+    shown = next(method for method in methods if method["key"] == opening)
+    return {"kind": "own", "spec": spec, "settings": settings, "trust": shown["trust"]}
 
 
 def _coefficients(work: Work, fits: sem.Comparison) -> dict[str, Coefficients]:
     """By method. Whatever OLS makes of an unidentified curve is no estimate of it, and is left out."""
-    verdicts = sem.identify(fits.model)
+    identification = sem.identify(fits.model)
     found: dict[str, Coefficients] = {}
     if work.truth and all(key in work.truth for key in fits.model.coefficients):
         found[TRUTH] = work.truth
     for method, fit in fits.items():
-        kept = {key: float(fit.params[key]) for key in fit.params.index if verdicts[key[0]].identified}
+        kept = {key: float(fit.params[key]) for key in fit.params.index if identification[key[0]].identified}
         if kept or method in ("ols", "2sls"):
             found[method] = kept
     if not found:
@@ -90,13 +95,20 @@ def _coefficients(work: Work, fits: sem.Comparison) -> dict[str, Coefficients]:
     return found
 
 
-def _opening_method(work: Work, known: dict[str, Coefficients]) -> str:
+def _opening_method(work: Work, fits: sem.Comparison, known: dict[str, Coefficients]) -> str:
     if is_invented(work) and TRUTH in known:
         return TRUTH
-    return max(known, key=lambda key: (key != TRUTH and METHODS[key].instrumented, len(known[key])))
+    advised = next((trust(fit).method for _, fit in fits.items()), None)
+    return max(
+        known, key=lambda key: (key == advised, key != TRUTH and METHODS[key].instrumented, len(known[key]))
+    )
 
 
-def _method(key: str, known: Coefficients, fits: sem.Comparison, rows: Rows, pair: Iterable[Curve]) -> Data:
+def _method(
+    key: str, known: Coefficients, fits: sem.Comparison, rows: Rows, pair: tuple[Curve, Curve]
+) -> Data:
+    fit = None if key == TRUTH else fits[key]
+
     def line(curve: Curve) -> Data | None:
         slope = curve.label, curve.slope.text
         if slope not in known:
@@ -105,7 +117,8 @@ def _method(key: str, known: Coefficients, fits: sem.Comparison, rows: Rows, pai
         return {
             "coefficient": known[slope],
             "constant": known.get((curve.label, CONSTANT.text)),
-            "se": None if key == TRUTH else _finite(fits[key].std_errors[slope]),
+            "se": None if fit is None else verdicts.finite(fit.std_errors[slope]),
+            "trust": verdicts.trust_in(fit, curve.label),
             "effects": {
                 term.text: known[curve.label, term.text] for term in curves.shifters(rows.model, curve)
             },
@@ -116,17 +129,21 @@ def _method(key: str, known: Coefficients, fits: sem.Comparison, rows: Rows, pai
             "high": found.high.astype(int).tolist(),
         }
 
+    lines = list(map(line, pair))
     return {
         "key": key,
         "title": "Truth" if key == TRUTH else METHODS[key].title,
+        "by": "In truth" if key == TRUTH else f"By {METHODS[key].title}",
         "instrumented": key != TRUTH and METHODS[key].instrumented,
-        "lines": list(map(line, pair)),
+        "lines": lines,
+        "trust": verdicts.trust_in(fit),
+        "share": verdicts.share_range(fit, pair) if fit is not None and all(lines) else None,
     }
 
 
 def _curve(fits: sem.Comparison, rows: Rows, role: str, curve: Curve) -> Data:
     verdict, found = sem.identify(fits.model)[curve.label], curves.partial(rows, curve)
-    evidence = _evidence(fits, curve)
+    evidence = verdicts.evidence(fits, curve)
     grouped = evidence and len(found.means) > 1
     return {
         "name": role,
@@ -151,18 +168,6 @@ def _curve(fits: sem.Comparison, rows: Rows, role: str, curve: Curve) -> Data:
     }
 
 
-def _evidence(fits: sem.Comparison, curve: Curve) -> Data:
-    """The instruments' strength, and the Anderson–Rubin set with None for an open end, where they apply."""
-    try:
-        allowed = sem.anderson_rubin(fits["2sls"], curve.label, curve.slope.text).intervals
-    except sem.SemError:
-        return {}
-    found: Data = {"allowed": [[_finite(end) for end in interval] for interval in allowed]}
-    if strength := equation_tests(fits["2sls"], curve.label).strength:
-        found |= {"f": _finite(strength.statistic), "fName": strength.name, "weak": bool(strength.weak)}
-    return found
-
-
 def _columns(rows: Rows, pair: Iterable[Curve]) -> list[Data]:
     """The shifters that a point tells of on hover, with dummies last."""
     terms = dict.fromkeys(term for curve in pair for term in curves.shifters(rows.model, curve))
@@ -178,6 +183,7 @@ def _is_dummy(values: Array) -> bool:
 def _lever(work: Work, lever: curves.Lever) -> Data:
     return {
         "name": words.name_of(lever.column),
+        "column": lever.column.text,
         "described": unquoted(work.describe(lever.column)),
         "values": _short(lever.values),
         "rest": lever.rest,
@@ -186,16 +192,15 @@ def _lever(work: Work, lever: curves.Lever) -> Data:
 
 
 def _tax(market: Market, prices: Array) -> Data:
-    """A slider up to two standard deviations of the price, in its own units, and short of the price itself."""
+    """A slider up to two standard deviations of the price, in its own units, and short of the price itself.
+
+    It starts small, since in logs a large tax falls more on buyers than the elasticities say.
+    """
     centre, spread = float(prices.mean()), float(prices.std()) or 1.0
-    most = exp(centre) * min(2 * spread, 0.8) if words.is_log(market.price) else 2 * spread
+    most = exp(centre) * min(2 * spread, 0.8) if curves.is_log(market.price) else 2 * spread
     step = curves.round_step(most, 40)
     stops = round(most / step)
-    return {"step": step, "most": stops * step, "start": 10 * round(stops / 20) * step}
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if isfinite(value) else None
+    return {"step": step, "most": stops * step, "start": 5 * max(round(stops / 40), 1) * step}
 
 
 def _short(values: Array) -> list[float]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from sem_engine.inference import classical_strength
 from sem_ui.stage import link
 from sem_ui.stage.look import LOOK
 from sem_ui.stage.present import SLOPE_UNITS
@@ -18,6 +19,7 @@ _SPEC = {
     "leaks": LEAKS,
     "shifters": SHIFTERS,
     "centre": CENTRE,
+    "bars": [classical_strength(0, count).critical for count in (1, 2)],  # by number of instruments
     "fewest": FEWEST_PERIODS,
     "axes": {"x": {"title": "Quantity"}, "y": {"title": "Price"}},
     "units": SLOPE_UNITS,

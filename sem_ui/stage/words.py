@@ -9,7 +9,7 @@ from sem_engine.estimators import METHODS
 from sem_engine.fitting import WEAK, side_by_side
 from sem_engine.formatting import is_warning, unquoted
 from sem_engine.model import Call, Column, Curve, Market, Term
-from sem_engine.teaching.curves import Rows
+from sem_engine.teaching.curves import Rows, is_log
 from sem_ui.session.labels import name_and_unit
 from sem_ui.session.work import Work
 
@@ -18,10 +18,6 @@ _LONGEST_NAME = 14  # in a sentence, a longer one gives way to the plain word
 
 def name_of(term: Term) -> str:
     return unquoted(term.title)
-
-
-def is_log(term: Term) -> bool:
-    return isinstance(term.expr, Call) and term.expr.function == "log"
 
 
 def wording(

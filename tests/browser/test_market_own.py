@@ -11,6 +11,7 @@ from sem_ui.session.work import Work, from_example
 from sem_ui.sharing.link import token_of
 from sem_ui.stage.alone import page_of
 from sem_ui.stage.own import own_stage
+from tests.browser import harness
 from tests.browser.stage import drawn, items, mark, press, read, set_to, slope, visit
 
 FISH = from_example("fulton_fish")
@@ -86,6 +87,19 @@ def test_a_curve_written_for_the_price_and_names_that_look_like_markup(page):
     expect(stage.locator(".headline")).to_contain_text(HOSTILE)
     expect(stage.locator(".print")).to_contain_text("contains uploaded data")
     expect(stage.locator("img")).to_have_count(0)
+
+
+def test_the_tax_that_was_tried_reaches_the_report(page, url):
+    visit(page, url)
+    press(page, "Real market")
+    page.get_by_role("button", name="Tax", exact=True).click()
+    set_to(page, tax=0.25)
+    harness.settle(page)
+    press(page, "Go to Estimate")
+    page.get_by_role("tab", name="Export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    assert "A tax of 0.250 on each unit" in download.value.path().read_text(encoding="utf-8")
 
 
 def test_a_market_without_data_follows_its_sliders_and_downloads_as_it_stands(page, url):

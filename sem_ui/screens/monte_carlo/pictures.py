@@ -15,6 +15,8 @@ from sem_engine.arrays import Array
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import number
+from sem_engine.identification import identify
+from sem_engine.inference import classical_strength
 from sem_engine.model import CONSTANT
 from sem_engine.simulation import (
     Key,
@@ -32,7 +34,6 @@ from sem_ui.charts.sampling import window
 
 Picture = dict[str, Any]
 BINS = 90
-_WEAK = 10  # a first-stage F
 _STEPS = 1000
 _POINTS = 200  # drawn of a sample
 _SINGLY, _GROWTH = 6, 1.2  # samples are shown one by one, and then in ever larger leaps
@@ -148,10 +149,14 @@ class Camera:
         if found is None:
             return facts
         strength = number(found.first_stage_f, 3)
-        if found.first_stage_f < _WEAK and not math.isnan(found.anderson_rubin):
+        judged = classical_strength(
+            found.first_stage_f, max(identify(runs.model)[self.key[0]].surplus, 0) + 1
+        )
+        if judged.weak and not math.isnan(found.anderson_rubin):
             return (
-                f"{facts} The instruments are weak, with a first-stage F near {strength}. The Anderson–Rubin "
-                f"set, which allows for that, holds the truth {found.anderson_rubin:.0%} of the time."
+                f"{facts} The instruments are weak: the first-stage F is near {strength}, and the bar for "
+                f"{judged.case} is {judged.critical:.4g}. The Anderson–Rubin set allows for that, and holds the truth "
+                f"{found.anderson_rubin:.0%} of the time."
             )
         return f"{facts} The first-stage F is near {strength}." if self.technical else facts
 

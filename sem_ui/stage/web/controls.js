@@ -7,6 +7,7 @@ export const VERDICTS = {
   exact: { sign: "✓", text: "Exactly identified" },
   over: { sign: "✓✓", text: "Overidentified" },
   invalid: { sign: "!", text: "Leaky instrument" },
+  unsound: { sign: "!", text: "Not to be trusted" },
   weak: { sign: "!", text: "Weak instrument" },
 };
 

@@ -98,7 +98,7 @@ export class Stage {
   /** Change some settings. However many changes arrive, the stage is drawn once a frame. */
   change(patch, motion = {}) {
     this.adopt({ ...this.settings, ...patch });
-    this.kind.keep(this);
+    this.kind.keep(this, motion);
     cancelAnimationFrame(this.request);
     this.request = requestAnimationFrame(() => this.draw(motion));
   }

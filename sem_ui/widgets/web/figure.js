@@ -7,6 +7,7 @@ import { axisNames, INK, PAPER, SOFT } from "./picture.js";
 /** @typedef {{ink: string, paper: string, font: string}} Theme The colours are as "rgb(…)". */
 
 const POSITIONS = { start: "middle right", middle: "middle center", end: "middle left" };
+const [COMMON_TYPE, NARROWER] = ["Helvetica, Arial, sans-serif", 0.88];
 const CLEAR = "rgba(0,0,0,0)";
 
 /** plotly reads a little HTML in any text. @param {string} text */
@@ -75,7 +76,7 @@ function axis({ width, height, em }, panel, name, theme) {
     tickfont: { size: 0.9 * em, color },
     tickangle: 0,
     ticklabeloverflow: "allow",
-    ticklabelstandoff: Math.round(0.15 * em),
+    ticklabelstandoff: name === "y" ? Math.round(0.15 * em) : 0,
     showticklabels: ticks.length > 0,
     showgrid: false,
     zeroline: false,
@@ -129,7 +130,15 @@ export function figure(picture, theme) {
  * @param {Picture} picture @param {Theme} theme @param {string} headline
  */
 export function slide(picture, theme, headline) {
-  const { data, layout } = figure(picture, theme);
+  // A saved picture cannot use the page's typeface, and the ones that it can use are wider.
+  const { data, layout } = figure({ ...picture, em: NARROWER * picture.em }, { ...theme, font: COMMON_TYPE });
+  for (const { textfont } of data) {
+    if (textfont?.size)
+      Object.assign(textfont, {
+        size: NARROWER * textfont.size,
+        shadow: Array(4).fill(`0 0 2px ${theme.paper}`).join(),
+      });
+  }
   const [size, edge] = [1.25 * picture.em, Math.round(picture.em)];
   const lines =
     headline.match(new RegExp(`\\S.{0,${Math.floor(picture.width / (0.58 * size))}}(?=\\s|$)|\\S+`, "g")) ?? [];

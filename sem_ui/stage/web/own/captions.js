@@ -2,6 +2,8 @@
 
 import { groupKey, outerMeans } from "../clouds.js";
 import { amount, capital, listed, number } from "../format.js";
+import { burdenHeadline, guess, reason } from "./burden.js";
+import { caveats, doubted, doubtfulHeadline, hasFan } from "./doubts.js";
 import { asSlope, level } from "./lines.js";
 import { fits, methodOf, TRUTH } from "./world.js";
 
@@ -9,9 +11,7 @@ const MOST_TERMS = 8;
 const SLIGHT = 0.15; // of a typical period's shift: too little to see
 const OTHER = { demand: "supply", supply: "demand" };
 
-const by = (method) => (method.key === TRUTH ? "In truth" : `By ${method.title}`);
 const inWords = (curve) => (curve.label === curve.name ? curve.name : `${curve.name} (${curve.label})`);
-export const percent = (share) => `${amount(Math.round(100 * share))}%`;
 
 /** How far a variable moves between two points: in percent if it is in logs. */
 export function change(spec, axis, from, to) {
@@ -38,6 +38,8 @@ function response({ axes }, curve, { coefficient }) {
     : `one more unit of ${right.term} means ${size} ${way} ${left.term}`;
 }
 
+const withCaveats = ([headline, sentence], judged) => [headline, `${sentence} ${caveats(judged)}`.trim()];
+
 function unidentified(curves) {
   if (curves.length > 1) {
     return [
@@ -56,7 +58,7 @@ function unidentified(curves) {
 function lacking({ spec, method }) {
   const missing = spec.curves.filter((_, side) => !method.lines[side]);
   const lost = missing.filter(({ status }) => status === "under");
-  if (lost.length) return unidentified(lost);
+  if (lost.length) return withCaveats(unidentified(lost), method.lines);
   const names = listed(missing.map(inWords));
   return names
     ? [`${method.title} gives no estimate of ${names}`, "Choose another method above. Estimate says why."]
@@ -66,12 +68,9 @@ function lacking({ spec, method }) {
 function verdictOn({ spec, method, lines }) {
   if (method.key === TRUTH)
     return spec.knobs.length ? "Your model, simulated: set its coefficients" : "The true market";
-  const wrong = spec.curves.filter((_, side) => (side ? lines[side].slope < 0 : lines[side].slope > 0));
-  const weak = spec.curves.filter((curve) => curve.weak);
-  if (wrong.length) return `${by(method)}, ${wrong[0].name} slopes the wrong way`;
-  if (!method.instrumented) return `${method.title} follows the cloud, which mixes both curves`;
-  if (!weak.length) return `The market as ${method.title} sees it`;
-  return `${by(method)}, ${weak.length > 1 ? "both curves rest" : `${weak[0].name} rests`} on weak instruments`;
+  if (doubted(method)) return doubtfulHeadline(spec.curves, method);
+  const wrong = spec.curves.find((_, side) => (side ? lines[side].slope < 0 : lines[side].slope > 0));
+  return wrong ? `${method.by}, ${wrong.name} slopes the wrong way` : `The market as ${method.title} sees it`;
 }
 
 function wholeSample(world) {
@@ -80,12 +79,20 @@ function wholeSample(world) {
     const seen = `${amount(spec.total, 9)} observations of ${spec.axes.y.name} and ${spec.axes.x.name}`;
     return ["This is all the econometrician has", `${seen}. Where is demand? Where is supply?`];
   }
-  const along = (curve, side) => `Along ${inWords(curve)}, ${response(spec, curve, method.lines[side])}.`;
-  return lacking(world) ?? [verdictOn(world), spec.curves.map(along).join(" ")];
+  const lacks = lacking(world);
+  if (lacks) return lacks;
+  const along = (curve, side) =>
+    doubted(method.lines[side]) ? [] : `Along ${inWords(curve)}, ${response(spec, curve, method.lines[side])}.`;
+  const worstFirst = doubted(method)
+    ? [method, ...method.lines.filter(({ trust }) => trust.kind !== method.trust.kind)]
+    : [];
+  return [verdictOn(world), [caveats(worstFirst), ...spec.curves.flatMap(along)].join(" ").trim()];
 }
 
 const typicalPush = ({ shifts, residuals }) =>
   Math.hypot(...shifts.map((shift, t) => shift + residuals[t])) / Math.sqrt(shifts.length);
+
+const placeOf = ({ axes }, point) => ["y", "x"].map((k) => `${axes[k].name} ${amount(level(axes[k], point[k]))}`);
 
 function onePeriod({ spec, settings, method }) {
   const t = settings.period - 1;
@@ -99,10 +106,11 @@ function onePeriod({ spec, settings, method }) {
     const cause = unseen ?? `as ${shifter.name} is ${(shifter.dummy ? ["0", "1"] : ["low", "high"])[line.high[t]]}`;
     return `${capital(curve.name)} shifts ${direction(curve, push)}, ${cause}.`;
   });
-  const seen = ["y", "x"].map((k) => `${spec.axes[k].name} ${amount(level(spec.axes[k], spec.points[t][k]))}`);
+  const seen = placeOf(spec, spec.points[t]);
+  const unsure = moves.length && method.lines.some(doubted);
   return [
     `${capital(spec.names[t])}: ${moves.length > 1 ? "the curves cross at the observed point" : "one observed point"}`,
-    [...moves, `The data: ${seen.join(", ")}.`].join(" "),
+    [...moves, `The data: ${seen.join(", ")}.`, ...(unsure ? ["A curve marked ? is not reliable."] : [])].join(" "),
   ];
 }
 
@@ -115,37 +123,45 @@ function shift({ spec, method, lever, stop, outcome }) {
   if (!moved.length)
     return [`With ${lever.name} at ${to}, the market is at its average`, "Drag the slider to shift a curve."];
   const effects = ["y", "x"].map((axis) => movement(spec, axis, outcome.before, outcome.after));
+  const way = stop > lever.rest ? "Higher" : "Lower";
+  const cause = lever.described.length > 32 ? lever.name : lever.described;
+  if (!doubted(method))
+    return [
+      `${way} ${cause} shifts ${listed(moved)}`,
+      `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}.`,
+    ];
+  const who = method.trust.verdict === "weak" ? "The data" : method.title;
   return [
-    `${stop > lever.rest ? "Higher" : "Lower"} ${lever.described.length > 32 ? lever.name : lever.described} shifts ${listed(moved)}`,
-    `From its mean of ${from} to ${to}. ${by(method)}, ${listed(effects)}.`,
+    `${who} cannot tell how far ${way.toLowerCase()} ${lever.name} moves the market`,
+    `${method.trust.caveat} ${method.title} shifts ${listed(moved)}: ${listed(effects)}.`,
   ];
 }
-
-const borne = ({ share, unsettled }) => `${percent(share)} of ${unsettled ? "a small" : "the"} tax`;
 
 function tax({ spec, settings, method, outcome, outcomeBy }) {
   const rival = methodOf(spec, method.key === "ols" ? "2sls" : "ols");
   const second = rival && outcomeBy(rival);
-  const caveat = second?.sensible ? "" : ", from a curve that slopes the wrong way";
-  const aside = second ? ` ${by(rival)}, buyers would bear ${borne(second)}${caveat}.` : "";
-  const headline = `${by(method)}, buyers bear ${borne(outcome)}`;
-  const unsettled = outcome.unsettled ? " With a tax this large, no price clears the market." : "";
-  if (!outcome.sensible)
-    return [headline, `That is nonsense, from a curve that slopes the wrong way.${unsettled}${aside}`];
-  if (unsettled) return [headline, unsettled.trim() + aside];
-  const effect = movement(spec, "x", outcome.before, outcome.paid);
   const size = `${amount(settings.tax)} ${spec.axes.y.unit || "a unit"}`;
-  return [headline, `The side that responds less to price bears more. At ${size}, ${effect}.${aside}`];
+  const told = () => {
+    if (doubted(method))
+      return [
+        method.trust.caveat,
+        outcome.range && "The range is for curves that slope the usual way.",
+        guess(method.title, outcome),
+      ];
+    if (!outcome.sensible) return ["That is nonsense, from a curve that slopes the wrong way."];
+    if (outcome.unsettled) return [];
+    return [reason(outcome), `At ${size}, ${movement(spec, "x", outcome.before, outcome.paid)}.`, method.trust.caveat];
+  };
+  const unsettled = outcome.unsettled && "With a tax this large, no price clears the market.";
+  // Beside OLS, a second figure would pass for the right one, so it must be sound.
+  const title = rival && (doubted(rival) ? "The biased OLS" : rival.title);
+  const aside = second && (rival.key === "ols" || !doubted(rival)) && guess(title, second);
+  return [burdenHeadline(method, outcome), [...told(), unsettled, aside].filter(Boolean).join(" ")];
 }
 
 function takenOut({ effects }, { shifters }) {
   const names = [...effects, ...shifters.map(({ name }) => name)];
   return names.length ? `The points are net of ${listed(names)}. ` : "";
-}
-
-function range([low, high]) {
-  if (low === null) return high === null ? "any slope" : `below ${number(high)}`;
-  return high === null ? `above ${number(low)}` : `${number(low)} to ${number(high)}`;
 }
 
 function untraceable(curve) {
@@ -158,12 +174,13 @@ function untraceable(curve) {
 
 function rivals({ spec, traced: { curve, rival } }) {
   if (!curve.allowed) return untraceable(curve);
-  const allowed = curve.allowed.map(range).join(" or ") || "no slope at all, so the instruments disagree";
+  const allowed = curve.allowed.length ? curve.allowedInWords : "no slope at all";
+  const before = curve.trust.verdict === "invalid" ? `${curve.trust.caveat} ` : takenOut(spec, curve);
   return [
     fits(curve, rival.slope)
       ? `These data cannot rule out this rival ${curve.name}`
       : `This rival ${curve.name} is ruled out: it misses the means`,
-    `${takenOut(spec, curve)}The coloured rivals pass the Anderson–Rubin test at 5%: ${allowed}.`,
+    `${before}The coloured rivals pass the Anderson–Rubin test at 5%: ${allowed}.`,
   ];
 }
 
@@ -171,11 +188,10 @@ function joined({ curve, groups, iv }) {
   const [low, high] = outerMeans(groups);
   const slope = number(asSlope(curve, (high.x - low.x) / (high.y - low.y)));
   const full = iv ? ` 2SLS uses every value of the instruments, and finds ${number(iv.coefficient)}.` : "";
+  const doubt = curve.weak ? "the instruments are too weak to trust it" : "this line is not to be trusted";
   return [
-    curve.weak
-      ? "Join the means: the instruments are too weak to trust it"
-      : `Join the means: that is the ${curve.name} curve`,
-    `From the first mean to the last, the slope is ${slope}.${full}`,
+    `Join the means: ${doubted(curve) ? doubt : `that is the ${curve.name} curve`}`,
+    `From the first mean to the last, the slope is ${slope}.${doubted(curve) ? ` ${curve.trust.caveat}` : full}`,
   ];
 }
 
@@ -202,7 +218,7 @@ export function caption(world) {
   const { view, period } = world.settings;
   if (world.outcome === null) {
     const parallel = [
-      `${by(world.method)}, the curves do not cross here`,
+      `${world.method.by}, the curves do not cross here`,
       "Choose another method, or a smaller change.",
     ];
     return lacking(world) ?? parallel;
@@ -215,6 +231,9 @@ export function key({ spec, settings, method, traced, outcome }) {
   if (groups) return groups;
   if (settings.period && settings.curves === "shown")
     return [["neutral", "Pale: average. Dashed: with the shifters. Solid: with the residual too"]];
+  const fanned =
+    !traced && settings.curves === "shown" && spec.curves.find((curve, side) => hasFan(curve, method.lines[side]));
+  if (fanned) return [[fanned.name, "Fan: slopes that the data allow"]];
   if (outcome?.before)
     return [settings.view === "tax" ? ["supply", "Dashed: supply plus the tax"] : ["neutral", "Dashed: before"]];
   if (spec.total > settings.n) return [["neutral", `${amount(settings.n)} of ${amount(spec.total, 9)} rows drawn`]];
@@ -241,9 +260,7 @@ export function equation(curve, line) {
 /** What a point tells on hover: its row as observed, even where the picture has taken shifters out. */
 export function tip({ spec, traced }, point, name) {
   const { t } = point;
-  const place = ["y", "x"].map(
-    (k) => `${spec.axes[k].name} ${amount(level(spec.axes[k], (spec.points[t] ?? point)[k]))}`,
-  );
+  const place = placeOf(spec, spec.points[t] ?? point);
   if (t === undefined) return [name, ...place];
   const net = traced && takenOut(spec, traced.curve) ? ", as observed" : "";
   return [

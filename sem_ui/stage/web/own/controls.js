@@ -2,7 +2,9 @@
 
 import { copy, put, putVerdict, slide, write } from "../controls.js";
 import { amount, capital, number, shortened } from "../format.js";
-import { change, equation, percent } from "./captions.js";
+import { fromTo, percent } from "./burden.js";
+import { change, equation } from "./captions.js";
+import { doubted, query } from "./doubts.js";
 import { nameOf } from "./scenes.js";
 
 const paragraphs = (texts) => texts.map((textContent) => Object.assign(document.createElement("p"), { textContent }));
@@ -41,10 +43,12 @@ export function build(root, spec) {
   buildKnobs(root, spec);
 }
 
+const slopeText = ({ curves }, line) => (curves === "shown" ? number(line?.coefficient) + query(line) : "?");
+
 function syncMethods(root, { spec, settings }) {
   root.querySelectorAll(".strip button").forEach((card, i) => {
     card.querySelectorAll(".chips span").forEach((chip, side) => {
-      const slope = settings.curves === "shown" ? number(spec.methods[i].lines[side]?.coefficient) : "?";
+      const slope = slopeText(settings, spec.methods[i].lines[side]);
       write(chip, `${shortened(nameOf(spec.curves[side]), 8)} ${slope}`);
     });
   });
@@ -58,28 +62,36 @@ function syncReadout(root, { spec, settings, method }) {
   );
   spec.curves.forEach((curve, side) => {
     const line = method.lines[side];
-    putVerdict(root, curve.name, curve);
+    putVerdict(root, curve.name, curve.trust?.verdict === "invalid" ? { status: "unsound" } : curve);
     write(root.querySelectorAll(".equations p")[side], equation(curve, settings.curves === "shown" ? line : null));
-    put(root, `${curve.name}-slope`, line?.coefficient, settings.curves === "shown" ? number(line?.coefficient) : "?");
+    put(root, `${curve.name}-slope`, line?.coefficient, slopeText(settings, line));
     put(root, `${curve.name}-se`, line?.se, line?.se ? number(line.se) : "–");
     put(root, `${curve.name}-f`, curve.f, number(curve.f ?? undefined));
   });
 }
 
 /** The two figures of one method's outcome, each as its value and its text. */
-function figures({ spec, settings }, outcome) {
+function figures({ spec, settings }, method, outcome) {
   if (!outcome) return [0, 1].map(() => ["", "–"]);
-  if (settings.view === "tax")
-    return [outcome.share, 1 - outcome.share].map((share) => [share, percent(share) + (outcome.unsettled ? "*" : "")]);
+  if (settings.view === "tax") {
+    const { share, range, unsettled } = outcome;
+    const without = doubted(method) ? "cannot tell" : "–";
+    return [
+      [share, percent(share) + query(method) + (unsettled ? "*" : "")],
+      ["", range ? fromTo(range) : without],
+    ];
+  }
   const moves = ["y", "x"].map((axis) => change(spec, axis, outcome.before, outcome.after));
-  return moves.map(({ value, size }) => [value, `${value < 0 ? "−" : "+"}${size}`]);
+  return moves.map(({ value, size }) => [value, `${value < 0 ? "−" : "+"}${size}${query(method)}`]);
 }
 
 function syncOutcomes(root, world) {
   const { spec, settings } = world;
   const taxed = settings.view === "tax";
   root.querySelector(".outcomes caption").hidden = !spec.methods.some((method) => world.outcomeBy(method)?.unsettled);
-  const heads = taxed ? ["Buyers bear", "Sellers bear"] : [spec.axes.y.name, spec.axes.x.name];
+  const heads = taxed
+    ? ["Buyers bear", spec.curves.some(({ weak }) => weak) ? "Range" : "95% interval"]
+    : [spec.axes.y.name, spec.axes.x.name];
   root.querySelectorAll(".outcomes thead th").forEach((head, i) => {
     write(head, heads[i]);
   });
@@ -87,9 +99,9 @@ function syncOutcomes(root, world) {
     const method = spec.methods[i];
     const outcome = world.outcomeBy(method);
     Object.assign(row.dataset, { method: method.key, chosen: method.key === settings.method });
-    row.classList.toggle("split", Boolean(taxed && outcome?.sensible));
+    row.classList.toggle("split", Boolean(taxed && outcome?.sensible && !doubted(method)));
     row.style.setProperty("--share", `${100 * (outcome?.share ?? 0)}%`);
-    figures(world, outcome).forEach(([value, text], j) => {
+    figures(world, method, outcome).forEach(([value, text], j) => {
       row.cells[j + 1].dataset.value = value;
       write(row.cells[j + 1], text);
     });
@@ -118,7 +130,12 @@ export function sync({ root, spec, data, world }) {
   root.classList.toggle("stale", Boolean(world.settings.turned));
   const print = root.querySelector(".print");
   if (print.spec !== spec) {
-    print.replaceChildren(...paragraphs([...spec.notes, !data.compact && spec.uploaded].filter(Boolean)));
+    const strengths = spec.curves.map((curve) => curve.strength && `${nameOf(curve)}: ${curve.strength}.`);
+    const marked = spec.methods.some(doubted) && "A number marked ? is not reliable.";
+    const remark = spec.curves.find(({ trust }) => trust?.kind === "errors")?.trust.caveat;
+    const notes = [marked, remark, ...strengths, ...spec.notes, !data.compact && spec.uploaded];
+    print.replaceChildren(...paragraphs(notes.filter(Boolean)));
+    write(root.querySelector(".agreement"), spec.agreement);
     print.spec = spec;
   }
 }

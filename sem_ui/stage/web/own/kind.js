@@ -4,6 +4,7 @@ import { periodBeats } from "../presenter.js";
 import { caption, describe, key, tip } from "./captions.js";
 import { build, sync } from "./controls.js";
 import parts from "./parts.html.js";
+import { stopOf } from "./policy.js";
 import { draw } from "./scenes.js";
 import { fitWindow, methodOf, TRUTH, world } from "./world.js";
 
@@ -15,8 +16,21 @@ function start({ data, spec, settings }) {
   return { ...earlier, n: data.settings.n, turned: null, tax: Math.min(earlier.tax, spec.tax.most) };
 }
 
-function keep({ data, spec, settings }) {
+/** The shift or the tax on show, which the report repeats. */
+function tried(spec, settings) {
+  if (settings.view === "tax") return ["tax", { value: settings.tax }];
+  if (settings.view !== "shift") return null;
+  const lever = spec.levers[settings.lever];
+  return ["shift", { column: lever.column, value: lever.values[stopOf(lever, settings)] }];
+}
+
+function keep(stage, motion) {
+  const { data, spec, settings } = stage;
   if (!data.compact) last = { cast: spec.cast, settings };
+  const message = !motion.hold && tried(spec, settings);
+  if (!message || JSON.stringify(message) === stage.told) return;
+  stage.told = JSON.stringify(message);
+  stage.send(...message);
 }
 
 /** The rivals and the steps of IV are about 2SLS, so choosing another method goes back to the market. */

@@ -49,10 +49,13 @@ export function taxBy(spec, method, tax) {
   const small = supply.slope / (supply.slope - demand.slope); // the buyers' share of a small tax
   const wedge = axis.log ? logWedge(small, tax / Math.exp(y)) : tax;
   const sensible = demand.slope <= 0 && supply.slope >= 0;
-  if (!Number.isFinite(wedge)) return { share: small, sensible, unsettled: true };
+  if (!Number.isFinite(wedge)) return { share: small, small, range: method.share, sensible, unsettled: true };
   const quantity = x + wedge / (1 / demand.slope - 1 / supply.slope);
   const [paid, kept] = [small, small - 1].map((part) => ({ x: quantity, y: y + part * wedge }));
-  const share = tax ? (level(axis, paid.y) - level(axis, y)) / tax : small;
+  const relative = tax / Math.exp(y);
+  const ofThisTax = (part) => (axis.log && tax ? Math.expm1(part * logWedge(part, relative)) / relative : part);
+  const ends = method.share?.map(ofThisTax);
+  const [share, range] = [ofThisTax(small), ends?.every(Number.isFinite) ? ends : null];
   const raised = (point) => ({ x: point.x, y: position(axis, level(axis, point.y) + tax) });
-  return { ...found, paid, kept, share, raised, sensible };
+  return { ...found, paid, kept, share, small, range, raised, sensible };
 }

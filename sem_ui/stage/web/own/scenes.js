@@ -3,10 +3,12 @@
 import { cloud, ivSteps, levels, means, misses, spot } from "../clouds.js";
 import { amount, capital, number, shortened } from "../format.js";
 import { INK, PAPER } from "../../../widgets/web/picture.js";
+import { hasFan, query } from "./doubts.js";
 import { asSlope, averageLine, level, pushed } from "./lines.js";
 import { fits, methodOf, TRUTH } from "./world.js";
 
 const FAN = Array.from({ length: 7 }, (_, i) => (i + 1) * 11.25); // degrees from upright
+const SPREAD = Math.PI / 18; // between the lines of a weak curve's fan
 const RIVALS = Array.from({ length: 30 }, (_, i) => 6 * i - 87);
 const OLD = { width: 3, dash: "dash", opacity: 0.7 };
 
@@ -22,14 +24,28 @@ function fan(pen, { spec }, side, through) {
   pen.label(`fan-${curve.name}`, lines[3], spec.colours[curve.name], `${nameOf(curve)}?`);
 }
 
+/** Lines across the Anderson–Rubin set of a weakly identified curve, at even angles on the screen. */
+function allowedFan(pen, { spec }, curve, through) {
+  const { half, box } = pen.frame;
+  const scale = asSlope(curve, half.x / box.width / (half.y / box.height));
+  const lines = curve.allowed.flatMap(([low, high]) => {
+    const [from, to] = [low ?? -Infinity, high ?? Infinity].map((end) => Math.atan(end / scale));
+    const gaps = Math.max(Math.round((to - from) / SPREAD), curve.allowed.length > 1 ? 1 : 4);
+    const angles = Array.from({ length: gaps + 1 }, (_, i) => from + ((to - from) * i) / gaps);
+    return angles.map((angle) => ({ through, slope: asSlope(curve, scale * Math.tan(angle)) }));
+  });
+  pen.lines(`allowed-${curve.name}`, lines, { colour: spec.colours[curve.name], width: 1.5, opacity: 0.35 });
+}
+
 /** The chosen method's curves. `lines` moves them from their places in the average period. */
 function curves(pen, world, lines = world.lines, through = world.spec.mean) {
   const { spec, settings, method } = world;
   if (settings.curves === "hidden") return;
   spec.curves.forEach((curve, side) => {
     const style = { colour: spec.colours[curve.name], width: 5.5 };
-    if (lines[side])
-      pen.line(curve.name, lines[side], style, `${nameOf(curve)} ${number(method.lines[side].coefficient)}`);
+    const [line, estimate] = [lines[side], method.lines[side]];
+    if (hasFan(curve, estimate)) allowedFan(pen, world, curve, settings.period ? through : line.through);
+    if (line) pen.line(curve.name, line, style, `${nameOf(curve)} ${number(estimate.coefficient)}${query(estimate)}`);
     else if (curve.status === "under") fan(pen, world, side, through);
   });
 }
@@ -82,9 +98,9 @@ function guides(pen, uid, point) {
   pen.strokes(uid, [corner], { colour: INK, width: 1.5, dash: "dot", opacity: 0.6 });
 }
 
-function priceNote(pen, spec, uid, words, { y }, above, colour = INK) {
+function priceNote(pen, spec, uid, words, { y }, above, { colour = INK, mark = "" } = {}) {
   const at = { x: pen.frame.centre.x - pen.frame.half.x, y };
-  const text = `${words} ${amount(level(spec.axes.y, y))}`;
+  const text = `${words} ${amount(level(spec.axes.y, y))}${mark}`;
   pen.note(uid, at, text, { colour, anchor: "start", dx: 0.4, dy: above ? -0.75 : 0.75 });
 }
 
@@ -109,7 +125,7 @@ function shift(pen, world) {
   before(pen, outcome.before);
   spot(pen, "after", outcome.after);
   priceNote(pen, spec, "was", "Was", outcome.before, !rises);
-  priceNote(pen, spec, "is", "Now", outcome.after, rises);
+  priceNote(pen, spec, "is", "Now", outcome.after, rises, { mark: query(world.method) });
 }
 
 /** Supply with the tax added to each price, which bends on a log scale. */
@@ -141,8 +157,8 @@ function tax(pen, world) {
   before(pen, outcome.before);
   pen.dots("buyers-price", [paid], { colour: INK, size: 15, outline: PAPER, name: "Buyers pay" });
   pen.dots("sellers-price", [kept], { colour: INK, size: 15, outline: PAPER, name: "Sellers keep" });
-  priceNote(pen, spec, "paid", "Buyers pay", paid, true, spec.colours.demand);
-  priceNote(pen, spec, "kept", "Sellers keep", kept, false, spec.colours.supply);
+  priceNote(pen, spec, "paid", "Buyers pay", paid, true, { colour: spec.colours.demand, mark: query(world.method) });
+  priceNote(pen, spec, "kept", "Sellers keep", kept, false, { colour: spec.colours.supply, mark: query(world.method) });
 }
 
 function olsLine(pen, { spec, traced: { ols } }) {
@@ -152,7 +168,7 @@ function olsLine(pen, { spec, traced: { ols } }) {
 
 function ivLine(pen, { spec, traced: { iv } }) {
   const style = { colour: spec.colours.iv, width: 7, dash: spec.dashes.iv };
-  if (iv) pen.line("iv", iv, style, `2SLS ${number(iv.coefficient)}`, -1);
+  if (iv) pen.line("iv", iv, style, `2SLS ${number(iv.coefficient)}${query(iv)}`, -1);
 }
 
 function rivals(pen, world) {

@@ -1,5 +1,6 @@
 // From the engine's numbers and the settings to what is on screen.
 
+import { cleaned } from "../format.js";
 import { asSlope, averageLine, crossing, pushed } from "./lines.js";
 import { shiftBy, stopOf, taxBy } from "./policy.js";
 
@@ -71,7 +72,7 @@ function traced(spec, settings) {
   const scale = window.half.x / window.half.y; // angles are as they would be on a square chart
   const turnedBy = (degrees) => {
     const angle = Math.atan((iv?.slope ?? (side ? scale : -scale)) / scale) + (degrees * Math.PI) / 180;
-    return { through: spec.mean, slope: scale * Math.tan(angle) };
+    return { through: spec.mean, slope: scale * cleaned(Math.tan(angle)) };
   };
   return { side, curve, ols, iv, window, turnedBy, rival: turnedBy(settings.turn), groups: groupsOf(spec, curve) };
 }
@@ -90,7 +91,7 @@ export function world(given, settings) {
   return { ...found, outcome: found.outcomeBy?.(method) };
 }
 
-const CLOSER = 0.65;
+const CLOSER = { shift: 0.65, tax: 0.35 };
 const FURTHEST = 4; // how many times the data's own range the window may stretch, to hold a new equilibrium
 
 export function fitWindow({ spec, settings, traced, outcome }) {
@@ -106,10 +107,12 @@ export function fitWindow({ spec, settings, traced, outcome }) {
   const marked = [outcome?.after, outcome?.paid, outcome?.kept].filter((point) => point && near(point));
   if (!marked.length) return data;
   // An experiment is seen from closer, around the average period.
-  const corners = [-CLOSER, CLOSER].map((by) => ({
-    x: spec.mean.x + by * data.half.x,
-    y: spec.mean.y + by * data.half.y,
-  }));
+  const corners = [-1, 1]
+    .map((way) => way * CLOSER[settings.view])
+    .map((by) => ({
+      x: spec.mean.x + by * data.half.x,
+      y: spec.mean.y + by * data.half.y,
+    }));
   const beyond = marked.map(({ x, y }) => ({ x: x + 0.2 * (x - spec.mean.x), y: y + 0.2 * (y - spec.mean.y) }));
   return extent([...corners, ...beyond]);
 }

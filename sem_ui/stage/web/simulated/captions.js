@@ -61,7 +61,8 @@ function trouble(curve) {
   if (!curve.weak) return null;
   return [
     `The instrument is weak, and IV for ${name} flails`,
-    `${capital(moves(instruments))} the price too little to stand out (first-stage F = ${number(iv.f)}). ` +
+    `${capital(moves(instruments))} the price too little to stand out: first-stage F = ${number(iv.f)}; ` +
+      `the bar for ${instruments.length} instrument${instruments.length > 1 ? "s" : ""} is ${curve.bar}. ` +
       "Press Redraw to see it jump.",
   ];
 }

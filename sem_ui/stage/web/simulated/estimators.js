@@ -28,7 +28,7 @@ export function explained(moments, variable, own, instruments) {
   const fitted = plus(residual(moments, variable, own), -1, left);
   const freedom = moments.n - 1 - own.length - instruments.length;
   const f = cov(moments, fitted, fitted) / instruments.length / (cov(moments, left, left) / freedom);
-  return { fitted, f };
+  return { fitted, f, freedom };
 }
 
 export const ols = (moments, quantity, price) => cov(moments, quantity, price) / cov(moments, price, price);

@@ -1,13 +1,14 @@
 // From settings to numbers: the equilibria, the estimates and a verdict on each curve. See ../../market.py.
 
+import { cleaned } from "../format.js";
+import { upperTail } from "./distribution.js";
 import { SOURCES, samples } from "./draws.js";
 import { dot, explained, iv, ols, plus } from "./estimators.js";
 
 export const CURVES = ["demand", "supply"];
 export const other = (curve) => (curve === "demand" ? "supply" : "demand");
 
-const WEAK_F = 10;
-const CRITICAL_F = [NaN, 3.84, 3.0]; // large-sample 5% points, by number of instruments
+const SIGNIFICANCE = 0.05;
 
 export const instrumentsOf = (scenario, curve) =>
   Object.keys(scenario[other(curve)]).filter((name) => !(name in scenario[curve]));
@@ -61,12 +62,14 @@ function estimateCurve(spec, settings, market, drawn, curve) {
   const estimate = fit(drawn.moments);
   // Anderson–Rubin: were the rival the true curve, the instruments could not explain its shifts.
   const rivalShift = plus(market.quantity, -curve.rival.slope, market.price);
-  const { f } = explained(drawn.moments, rivalShift, own, instruments);
+  const { f, freedom } = explained(drawn.moments, rivalShift, own, instruments);
+  const [p, bar] = [upperTail(f, instruments.length, freedom), spec.bars[instruments.length - 1]];
   return {
     iv: estimate,
-    weak: estimate.f < WEAK_F,
+    bar,
+    weak: estimate.f < bar,
     otherSamples: settings.period ? [] : drawn.others.map(fit),
-    rival: { ...curve.rival, rejected: curve.status !== "under" && f > CRITICAL_F[instruments.length] },
+    rival: { ...curve.rival, p, rejected: curve.status !== "under" && p < SIGNIFICANCE },
   };
 }
 
@@ -90,12 +93,12 @@ export function solve(spec, settings) {
     points: drawn.rows.map((row, t) => ({ ...at(row), t })),
   });
   market.mean = at(drawn.moments.means);
-  market.limit = dot(quantity, price) / dot(price, price);
+  market.limit = cleaned(dot(quantity, price) / dot(price, price));
   if (drawn.rows.length < spec.fewest) return market;
 
   market.ols = ols(drawn.moments, quantity, price);
   for (const curve of market.curves) {
-    curve.rival = { slope: Math.tan(Math.atan(curve.slope) + (settings.turn * Math.PI) / 180) };
+    curve.rival = { slope: cleaned(Math.tan(Math.atan(curve.slope) + (settings.turn * Math.PI) / 180)) };
     if (curve.instruments.length) Object.assign(curve, estimateCurve(spec, settings, market, drawn, curve));
   }
   return market;

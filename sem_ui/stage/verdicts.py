@@ -1,0 +1,59 @@
+"""How far the visitor's own market can be trusted, as web/own/ shows it. Every verdict is the engine's `trust`."""
+
+from math import isfinite
+from typing import Any
+
+import sem_engine as sem
+from sem_engine.estimators import METHODS
+from sem_engine.fitting import equation_tests, trust
+from sem_engine.formatting import unquoted
+from sem_engine.model import Curve
+from sem_engine.teaching.curves import buyers_share
+
+Data = dict[str, Any]
+
+
+def trust_in(fit: sem.Fit | None, label: str | None = None) -> Data:
+    """In one curve, or in what depends on both. No fit stands for the true coefficients."""
+    if fit is None:
+        return {"verdict": "report", "kind": "", "caveat": ""}
+    found = trust(fit, label)
+    kind, caveat = (found.caveat.kind, unquoted(found.caveat.body)) if found.caveat else ("", "")
+    return {"verdict": found.verdict, "kind": kind, "caveat": caveat}
+
+
+def share_range(fit: sem.Fit, pair: tuple[Curve, Curve]) -> list[float] | None:
+    """For the buyers' share of a small tax. None where the data cannot tell."""
+    _, low, high = buyers_share(fit, pair)
+    return None if low is None or high is None else [low, high]
+
+
+def evidence(fits: sem.Comparison, curve: Curve) -> Data:
+    """The instruments' strength, and the Anderson–Rubin set with None for an open end, where they apply."""
+    try:
+        fit, key = fits["2sls"], (curve.label, curve.slope.text)
+        judged = trust(fit, curve.label)
+        allowed = judged.sets[key] if key in judged.sets else sem.anderson_rubin(fit, *key)
+    except sem.SemError:
+        return {}
+    found = {
+        "trust": trust_in(fit, curve.label),
+        "weak": judged.verdict == "weak",
+        "allowed": [[finite(end) for end in interval] for interval in allowed.intervals],
+        "allowedInWords": allowed.words,
+    }
+    if strength := equation_tests(fit, curve.label).strength:
+        strength = strength.overruled_by or strength
+        found |= {"f": finite(strength.statistic), "fName": strength.name, "strength": strength.comparison}
+    return found
+
+
+def agreement(fits: sem.Comparison) -> str:
+    """Why the estimators agree, if they have no choice."""
+    instrumented = [fit for key, fit in fits.items() if METHODS[key].instrumented]
+    note = trust(instrumented[0]).agreement if len(instrumented) > 1 else None
+    return note.body if note else ""
+
+
+def finite(value: float) -> float | None:
+    return float(value) if isfinite(value) else None
