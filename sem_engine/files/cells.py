@@ -82,10 +82,14 @@ def is_missing(text: str) -> bool:
     return not text or (len(text) < 20 and _MISSING.fullmatch(text) is not None)
 
 
-def is_among_codes(labels: Iterable[str]) -> bool:
-    """Whether NA would be one more code beside these, as Namibia is beside ZA and North America beside EU."""
+def is_among_codes(labels: Iterable[str], strays: float = 0.1) -> bool:
+    """Whether NA would be one more code beside these, as Namibia is beside ZA and North America beside EU.
+
+    `strays` is the share of the labels that may be something else.
+    """
     others = [label for label in labels if label not in ALWAYS_MISSING]
-    return all(map(_CODE.fullmatch, others)) and any(len(label) == 2 for label in others)
+    codes = list(filter(_CODE.fullmatch, others))
+    return len(codes) >= (1 - strays) * len(others) and any(len(code) == 2 for code in codes)
 
 
 def kind(cell: str) -> Kind:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from sem_engine.errors import DataError, listed
 from sem_engine.files.aggregation import FREQUENCIES
-from sem_engine.files.keys import folded, likely_keys, read_key, time_column
+from sem_engine.files.keys import folded, is_measured, likely_keys, read_key, time_column
 from sem_engine.files.merging import Conversion, conversion, merged, with_periods_in_rows
 from sem_engine.files.table import Table
 from sem_engine.notes import Note, as_note, warning
@@ -69,9 +69,8 @@ def adds_to(table: Table, other: Table) -> bool:
 
 
 def _keys(table: Table, other: Table) -> list[tuple[str, str]]:
-    """Measurements that happen to share a name say nothing about which row is which."""
     pairs, time = likely_keys(table, other), time_column(other.frame)
-    if not pairs or any(name != time and other.frame[name].dtype.kind == "f" for _, name in pairs):
+    if not pairs or any(name != time and is_measured(other.frame[name]) for _, name in pairs):
         raise DataError(
             "It shares no dates, and no column that names the rows, with the other data. "
             "To choose the columns to match, use Add a second file, under Data."

@@ -10,6 +10,7 @@ import pandas as pd
 from sem_engine.errors import DataError, listed
 from sem_engine.files.cells import cell_text
 from sem_engine.files.dates import MONTHS_IN, TIME_NAME, read_times, spacing, stamp
+from sem_engine.files.numbers import is_whole
 from sem_engine.files.table import Table, quoted
 
 _RUN_TOGETHER = re.compile(r"^([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?$")  # 192607 or 19260701
@@ -68,10 +69,15 @@ def likely_keys(table: Table, other: Table) -> list[tuple[str, str]]:
     ]
     for pair in shared:
         keys = [theirs for _, theirs in (pair, *pairs)]
-        if other.frame[pair[1]].dtype.kind != "f" and not other.frame.duplicated(keys).any():
+        if not is_measured(other.frame[pair[1]]) and not other.frame.duplicated(keys).any():
             return [pair, *pairs]
     labels = [pair for pair in shared if other.frame[pair[1]].dtype.kind not in "if"]
     return [*labels[:1], *pairs] or shared[:1]
+
+
+def is_measured(column: pd.Series) -> bool:
+    """Numbers with decimals say nothing about which row is which."""
+    return column.dtype.kind == "f" and not is_whole(column.to_numpy(dtype=float), blanks=True)
 
 
 def time_column(frame: pd.DataFrame) -> str | None:

@@ -225,11 +225,13 @@ def _read_body(
 
 
 def _may_hold_code_na(column: pd.Series, source: bytes) -> bool:
-    """R puts quotation marks round its text, and none round an NA that is missing."""
+    """Totals and remarks are still among the rows. R quotes its text, and not an NA that is missing."""
     if column.dtype != object or not (blank := column.isna()).any():
         return False
-    labels = [cell_text(cell) for cell in column[~blank].unique()[:1000]]
-    return is_among_codes(labels) and (b'"NA"' if f'"{labels[0]}"'.encode() in source else b"NA") in source
+    labels = [cell_text(cell) for cell in column[~blank].iloc[:5000].unique()]
+    if not is_among_codes(labels, strays=0.9):
+        return False
+    return (b'"NA"' if f'"{labels[0]}"'.encode() in source else b"NA") in source
 
 
 def _under_full_header(data: bytes, delimiter: str, above: list[list[str]], width: int) -> bytes:

@@ -96,6 +96,7 @@ def test_single_precision_is_kept_even_where_it_was_widened():
         (["EU", "NA", "APAC"], True),
         (['"ZA"', '"NA"', '"BW"'], True),
         (['"CA"', "NA", '"TX"'], False),
+        (["ZA", "NA", "BW", "Total"], True),
         (["M", "NA", "F"], False),
         (["USA", "NA", "DEU"], False),
         (["Ohio", "NA", "Iowa"], False),

@@ -7,11 +7,12 @@ from typing import Any
 import streamlit as st
 
 import sem_engine as sem
-from sem_engine.model import CONSTANT, Identity, Term, edited
+from sem_engine.model import CONSTANT, Identity, Term, edited, kept_closed
 from sem_ui.screens.build.cards import left_side, on_show, remove_button, two_rows
 from sem_ui.screens.build.choices import choices, set_model
 from sem_ui.screens.build.term_maker import Use, term_maker
 from sem_ui.session import state
+from sem_ui.session.binding import tell
 
 Parts = tuple[tuple[Fraction, Term], ...]
 _NOTHING: Parts = ((Fraction(0), CONSTANT),)
@@ -44,7 +45,10 @@ def _card(model: sem.Model, index: int) -> None:
     def change(**changes: Any) -> None:
         now = state.current().model
         items = (replace(item, **changes) if i == index else item for i, item in enumerate(now.identities))
-        set_model(edited(now, identities=tuple(items)))
+        new = kept_closed(now, edited(now, identities=tuple(items)))
+        set_model(new)
+        for item in set(new.definitions) - set(now.definitions):
+            tell(f"{item.name} is what this identity leaves over, so it is now {item.term}.")
 
     def remove() -> None:
         now = state.current().model
