@@ -118,7 +118,8 @@ def choices() -> Choices:
             Call("factor", column) for column in numeric if _are_codes(work.table.frame[column.name])
         ]
         terms = [*variables(), *(named(model, expr) for expr in variants), *written]
-        return Choices(spelling.get(term, term) for term in terms if term.expr != ONE)
+        kept = (spelling.get(term, term) for term in terms if term.expr != ONE)
+        return Choices([*kept, *model.instruments])  # which may hold the constant
 
     return state.remembered("choices", gather)
 

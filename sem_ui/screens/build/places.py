@@ -7,6 +7,7 @@ import streamlit as st
 import sem_engine as sem
 from sem_engine.formatting import markdown
 from sem_engine.model import (
+    CONSTANT,
     MARKET,
     UNUSED,
     Cast,
@@ -51,7 +52,7 @@ def placed_terms(model: sem.Model, cast: Cast) -> list[Term]:
     """The regressors and instruments that play none of the template's roles."""
     players = [term for terms in cast for term in terms]
     written = [*(term for equation in model.equations for term in equation.regressors), *model.outside]
-    return [term for term in dict.fromkeys(written) if term not in players]
+    return [term for term in dict.fromkeys(written) if term not in (*players, CONSTANT)]
 
 
 def _rows(model: sem.Model, cast: Cast) -> list[Term]:
