@@ -267,6 +267,14 @@ def test_a_new_variable_is_taken_as_given_from_a_dropdown():
     assert model_of(app) == text
 
 
+def test_the_rest_of_spending_follows_its_identity():
+    text = "define: rest = X - C\nC ~ X\nX = C + rest\nexogenous: rest\ninstruments: 1"
+    app = open_page("build", replace(from_example("klein"), model=sem.parse_model(text)))
+    widget(on_tab(app, "Identities").run(), "identity0_Added").select("G")
+    assert model_of(on_tab(app, "Identities").run()).startswith("define: rest = X - C - G\n")
+    assert "does not hold" not in text_of(app)
+
+
 def test_pair_effects_and_base_levels_have_dropdowns():
     frame = data("grunfeld").assign(half=lambda rows: (rows.index >= 100) * 1)
     text = "invest ~ value + firm\ntime: year\npanel: firm"

@@ -51,6 +51,11 @@ def test_later_uploads_wait_to_be_joined(order):
     assert "202 rows can be used" in text_of(app)
 
 
+def test_files_that_wait_are_joined_together():
+    app = upload(upload(upload(open_page("build"), "GDP.csv"), "CONS.csv"), "INV.csv")
+    assert list(press(app, "Join them").table.frame) == ["observation_date", "GDP", "CONS", "INV"]
+
+
 def test_a_later_upload_can_replace_the_data_and_a_new_version_does_so_unasked():
     app = upload(upload(open_page("build"), "GDP.csv"), "CONS.csv")
     assert press(app, "Use it instead").name == "CONS.csv"

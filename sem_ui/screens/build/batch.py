@@ -1,6 +1,6 @@
 """The files of one upload: they replace the data or join them, by rules that can be changed afterwards."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -73,6 +73,13 @@ class Batch:
     def answer(self, join: bool) -> None:
         self.onto = state.current().table if join else None
         self.use({})
+
+    def follow(self, earlier: "Batch") -> None:
+        """Files that were still waiting to join the same data wait with these. Any others are let go."""
+        if self.asking and earlier.asking and earlier.onto is self.onto:
+            waiting = (source for source in earlier.sources if source.name not in self.files)
+            self.sources[:0] = [replace(source, use=self.advance) for source in waiting]
+        earlier.sources.clear()
 
     def go_on_without(self, source: Source) -> None:
         self.sources.remove(source)

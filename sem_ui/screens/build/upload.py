@@ -62,13 +62,12 @@ def _pasted_matrix() -> None:
 
 
 def _receive(files: list[Upload]) -> None:
+    earlier: Batch = st.session_state.get(_SLOT, Batch())
     batch = st.session_state[_SLOT] = Batch()
     files = list(dict.fromkeys(files))
     for i, (name, content) in enumerate(files):
         same = sum(file.name == name for file in files[:i])  # as from two folders
-        batch.sources.append(
-            Source(f"{_SLOT}{i}", f"{name} ({same + 1})" if same else name, content, batch.advance)
-        )
+        batch.sources.append(Source(_SLOT, f"{name} ({same + 1})" if same else name, content, batch.advance))
     for source in batch.sources:
         try:
             if _HOMEWORK.match(source.content):
@@ -81,3 +80,4 @@ def _receive(files: list[Upload]) -> None:
                 raise sem.DataError("This is saved work, which cannot join other files. Upload it alone.")
         except sem.SemError as error:
             source.error = error
+    batch.follow(earlier)
