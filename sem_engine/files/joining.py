@@ -49,10 +49,10 @@ def joined_to(table: Table, files: Files, rules: Rules) -> Join:
         names.append(name)
         conversions |= {name: change} if change else {}
         notes += [*table.notes, *_from_file(name, files[name])]
-    whole = [note.subject[0] for note in map(as_note, notes) if note.kind == "all_matched"]
+    whole = [name for note in map(as_note, notes) if note.kind == "all_matched" for name in note.subject]
     notes = [note for note in notes if as_note(note).kind != "all_matched"]
     if whole:
-        notes.append(Note("joined", f"Every row of {listed(whole, 4)} matched.", whole))
+        notes.append(Note("all_matched", f"Every row of {listed(whole, 4)} matched.", whole))
     return Join(replace(table, notes=notes), tuple(names), conversions)
 
 

@@ -78,13 +78,11 @@ def _pairs() -> list[str]:
     work = state.current()
     frame, time = work.table.frame.iloc[:_ROWS_LOOKED_AT], work.model.time
     groups = [str(name) for name, values in frame.items() if name != time and _are_groups(values.dropna())]
-    pairs = [(name, time) for name in groups if time and name != work.model.panel]
+    pairs = [*((name, time) for name in groups if time), *combinations(groups[:_MOST_PAIRED], 2)]
     in_use = [set(grouping_names(effect)) for effect in work.model.effects]
-    return [
-        grouping(*pair)
-        for pair in (*pairs, *combinations(groups[:_MOST_PAIRED], 2))
-        if set(pair) not in in_use
-    ]
+    # A pair that differs in every row, as the unit and the year do, would leave nothing to explain.
+    useful = (pair for pair in pairs if set(pair) <= {*frame} and frame.duplicated(list(pair)).any())
+    return [grouping(*pair) for pair in useful if set(pair) not in in_use]
 
 
 def _are_groups(values: pd.Series) -> bool:

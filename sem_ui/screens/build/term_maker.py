@@ -40,7 +40,7 @@ _FORMS: dict[str, Callable[[Expr], Expr]] = {
     "as it is": lambda x: x,
     "log": lambda x: Call("log", x),
     "change": lambda x: Call("diff", x),
-    "growth rate (change in log)": lambda x: Call("diff", Call("log", x)),
+    "growth rate": lambda x: Call("diff", Call("log", x)),
     "square": lambda x: Binary("^", x, Number(Fraction(2))),
     "square root": lambda x: Call("sqrt", x),
     "exp": lambda x: Call("exp", x),
