@@ -42,7 +42,7 @@ def build_sample(model: Model, data: Data) -> Sample:
         return Sample(model, factor(triangular_factor(data.root(model)[None]), data.nobs, exogenous))
     frame = with_index_columns(model, as_frame(data))
     model = matched(model, frame)
-    frame, remarks = _without_hidden(model, frame)
+    frame, remarks = without_hidden(model, frame)
     model = replace(model, remarks=(*model.remarks, *remarks)) if remarks else model
     for stated, rows in _reaches(model, frame):
         try:
@@ -102,7 +102,7 @@ def with_index_columns(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(levels) if levels else frame
 
 
-def _without_hidden(model: Model, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def without_hidden(model: Model, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """An exogenous definition hides a column of its name, unless the data lack what it is computed from."""
     known, remarks = {str(name): name for name in frame.columns} if model.given else {}, []
     for name in filter(known.__contains__, model.given):
@@ -123,7 +123,7 @@ def _chosen(model: Model, frame: pd.DataFrame, conditions: tuple[Condition, ...]
     exprs = (*model.row_terms, *model.given.values())
     lagged = any(column.lag for expr in exprs for column in columns_in(shifted(expr)))
     columns = Columns(
-        model if lagged else edited(model, time=None, panel=None), _without_hidden(model, frame)[0]
+        model if lagged else edited(model, time=None, panel=None), without_hidden(model, frame)[0]
     )
     return frame.iloc[np.sort(columns.rows[columns.chosen])]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sem_engine.data.building import Data, as_frame, chosen_rows
+from sem_engine.data.building import Data, as_frame, chosen_rows, without_hidden
 from sem_engine.data.cells import row_name
 from sem_engine.data.columns import Columns
 from sem_engine.data.names import matched
@@ -51,9 +51,10 @@ def by_group(model: Model | str, data: Data, group: str) -> tuple[Model, pd.Data
     picks = tuple(item for item in model.sample if item.column == group)
     frame = chosen_rows(edited(model, sample=picks), frame)
     model = edited(model, panel=None, sample=tuple(item for item in model.sample if item not in picks))
-    columns = Columns(edited(model, panel=group), frame)
+    columns = Columns(edited(model, panel=group), without_hidden(model, frame)[0])
     for name in model.columns:
         columns.cells(name)
+    frame = columns.frame
     for name in (group, *dates):
         if (blank := frame[name].isna().to_numpy()).any():
             where = row_name(frame.index, int(blank.argmax()))
@@ -156,6 +157,8 @@ def _for_group(model: Model, group: str, common: set[str]) -> dict[str, list]:
         ],
         "endogenous": list(map(own, model.endogenous)),
         "instruments": list(map(own, model.instruments)),
+        "exogenous": list(map(own, model.exogenous)),
+        "bases": [replace(item, column=own(Term.column(item.column)).title) for item in model.bases],
         "restrictions": list(
             mapped(model.restrictions, lambda c: Coefficient(label(c.equation), own(c.term)))
         ),

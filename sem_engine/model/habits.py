@@ -8,7 +8,14 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Literal
 
-from sem_engine.model.foreign_terms import NAME, main_effects_too, respelled_terms, split_outside
+from sem_engine.model.foreign_formulas import (
+    NoSpellingError,
+    lacks_constant,
+    respelled_declaration,
+    respelled_formula,
+    squeezed,
+)
+from sem_engine.model.foreign_terms import NAME, respelled_terms, split_outside
 from sem_engine.model.tokens import QUOTED
 
 _HEADINGS = {
@@ -26,21 +33,10 @@ _HEADINGS = {
 _LONGEST = 600  # characters in a line, which keeps the patterns below quick
 _SOME_UNIT = "your_unit"
 _ASIDE = "# not part of the model:"
-_LISTS = ("instruments", "exogenous", "endogenous", "time")
 _COEFFICIENT = re.compile(r"(?:[a-dA-D]|alpha|beta|gamma|delta|[α-ω])_?[\d₀-₉]*|[cC]\(\d+\)")
 _ERROR = re.compile(r"(?:[uev]|eps|epsilon|err|error|ε)(?:_?[\dtids]+)?")
-_CONSTANTS = ("c", "C", "const", "_cons", "constant", "intercept", "Intercept", "0")
 _STATA = r"(?:a?reg|regress|(?:iv)?reghdfe|ivreg2?|ivregress\s+\w+)"
-_NO_CONSTANT = re.compile(r"^0$|\s*- ?1$")  # among the terms of a formula
-_BASE_LEVEL = re.compile(
-    rf"(?<![\w.])ib(\d+)\.({NAME})|relevel\((?:(?:as\.)?factor\(({NAME})\)|({NAME})), ?(?:ref ?= ?)?(ǂ\d+ǂ)\)"
-)
-
 Package = Literal["stata", "gretl", "eviews"]
-
-
-class _NoSpellingError(Exception):
-    """The line means something that a model cannot say, so nothing is offered for it."""
 
 
 def respelled(text: str, columns: Collection[str] | None = None, comments: bool = True) -> dict[str, str]:
@@ -55,14 +51,14 @@ def respelled(text: str, columns: Collection[str] | None = None, comments: bool 
         line: _protected(line, comments, lambda code: _line(code, columns, lone, unit)) for line in lines
     }
     written = "\n".join(found.values())
-    constant = any(not _lacks_constant(right) for right in re.findall(r"(?m)^[^#\n]*~([^#\n]*)", written))
+    constant = any(not lacks_constant(right) for right in re.findall(r"(?m)^[^#\n]*~([^#\n]*)", written))
     defines = re.search("(?m)^define:", written) is not None
     changes = {
         line: _tidied(ours, constant, defines)
         for line, ours in found.items()
-        if _squeezed(ours) != _squeezed(line)
+        if squeezed(ours) != squeezed(line)
     }
-    return {line: ours for line, ours in changes.items() if _squeezed(ours) != _squeezed(line)}
+    return {line: ours for line, ours in changes.items() if squeezed(ours) != squeezed(line)}
 
 
 def _tidied(ours: str, constant: bool, defines: bool) -> str:
@@ -83,7 +79,7 @@ def caveats_of(line: str, ours: str) -> Iterator[str]:
         yield "Where a column of numbers stands for categories, as Stata assumes, write factor( ) around it."
     if (
         "~" in ours
-        and _lacks_constant(ours.split("~")[1].split("\n")[0])
+        and lacks_constant(ours.split("~")[1].split("\n")[0])
         and not re.search(r"- ?1|noc|[~+] ?0", line)
     ):
         yield "The - 1 is there because that line, as written, has no constant. Delete it to have one."
@@ -101,10 +97,6 @@ def with_lines(text: str, changes: dict[str, str]) -> str:
     return "\n".join(changes.get(line, line) for line in re.split(r"\r\n?|\n", text))
 
 
-def _squeezed(line: str) -> str:
-    return re.sub(r"\s+", "", line)
-
-
 def _protected(line: str, comments: bool, change: Callable[[str], str]) -> str:
     """Quoted text and comments go through unchanged."""
     kept: list[str] = []
@@ -120,7 +112,7 @@ def _protected(line: str, comments: bool, change: Callable[[str], str]) -> str:
     code, comment = (code[: start.start()], code[start.start() :].strip()) if start else (code, "")
     try:
         ours = f"{change(code.strip().rstrip(';'))}  {comment}".strip()
-    except _NoSpellingError:
+    except NoSpellingError:
         return line
     return re.sub(r"ǂ(\d+)ǂ", lambda match: kept[int(match[1])], ours)
 
@@ -138,16 +130,16 @@ def _line(code: str, columns: Collection[str] | None, lone: bool, unit: str) -> 
         # On the right of R's formulas / nests and ^ crosses, which is not what they do here.
         operators = len(split_outside(formula.partition("~")[2], "/" if fixest else "/^")) > 1
         plain = not operators and all(re.match(r"data ?=", part) for part in others)
-        return _formula("", formula, columns, fixest) if plain else code
+        return respelled_formula("", formula, columns, fixest) if plain else code
     label, body = found.groups() if (found := re.fullmatch(r"([^~=(]+:\s*)(.+[~=].+)", code)) else ("", code)
     if "~" in body:
-        return _formula(label, body, columns)
+        return respelled_formula(label, body, columns)
     if re.match(r"restrict|base ?:", label.lower()) or len(sides := split_outside(body, "=")) != 2:
         return code
     regressors = _without_coefficients(sides[1], columns)
     if regressors is None and not (label or lone):
         return respelled_terms(code, columns)
-    return _formula(label, f"{sides[0]} ~ {sides[1] if regressors is None else regressors}", columns)
+    return respelled_formula(label, f"{sides[0]} ~ {sides[1] if regressors is None else regressors}", columns)
 
 
 def _statement(code: str, columns: Collection[str] | None, unit: str) -> str | None:
@@ -161,14 +153,16 @@ def _statement(code: str, columns: Collection[str] | None, unit: str) -> str | N
     if found := re.fullmatch(r"((?i:fixed )?\w+)\s*[: ]\s*([^=:\s].*)", code):
         for keyword, spellings in _HEADINGS.items():
             if re.fullmatch(spellings, found[1].lower()):
-                return _declaration(keyword, found[2], columns)
+                return respelled_declaration(keyword, found[2], columns)
     if found := re.fullmatch(rf"({NAME}) ?(?:<-|:=) ?(.+)", code):
-        return _declaration("define", f"{found[1]} = {found[2]}", columns)
+        return respelled_declaration("define", f"{found[1]} = {found[2]}", columns)
     if found := re.fullmatch(r"identity:? (.+=.+)", code):
         return respelled_terms(found[1], columns)
     if found := re.fullmatch(r"reg3((?: ?\([^()]+\))+)(?: ?, ?endog\((.+)\))?", code):
         parts = [_command(part, columns) for part in re.findall(r"\(([^()]+)\)", found[1])]
-        return "\n".join([*parts, *([_declaration("endogenous", found[2], columns)] if found[2] else [])])
+        return "\n".join(
+            [*parts, *([respelled_declaration("endogenous", found[2], columns)] if found[2] else [])]
+        )
     if found := re.fullmatch(r"xt(?:iv)?reg2? (.+,.*)\bfe\b(.*)", code):  # without fe it is random effects
         return _command(f"{found[1]} absorb({unit or _SOME_UNIT}) {found[2]}", columns)
     if found := re.fullmatch(r"(?:(?:equation )?\w+\.)?(?:ls (?![=:])(.+)|tsls (.+ @ .+))", code):
@@ -177,32 +171,6 @@ def _statement(code: str, columns: Collection[str] | None, unit: str) -> str | N
         return _command(found[1], columns, "gretl")
     found = re.fullmatch(rf"{_STATA} ([^=:].*)", code)
     return _command(found[1], columns) if found else None
-
-
-def _declaration(keyword: str, body: str, columns: Collection[str] | None) -> str:
-    if keyword == "effects":
-        return f"effects: {', '.join(_effects(body))}"
-    if keyword in _LISTS:
-        items = [part for item in split_outside(body, ",+ ") for part in main_effects_too(item, columns)]
-        others = [item for item in items if not _is_constant(item, columns or ("c", "C"))]
-        return f"{keyword}: {', '.join(['1'] * (keyword == 'instruments' and others != items) + others)}"
-    if keyword == "sample":
-        body = body.removeprefix("if ")
-    return f"{keyword}: {respelled_terms(body, columns)}"
-
-
-def _effects(body: str) -> Iterator[str]:
-    """fixest's region^year, Stata's region#year and R's region:year are pairs. A slope, c.x, is not."""
-    for item in split_outside(re.sub(r" ?([*^#:]) ?", r"\1", body), ",+ "):
-        item = re.sub(r"(?<![\w.])(?:i\.|(?:as\.)?factor\((\w+)\))", lambda found: found[1] or "", item)
-        if re.search(r"(?<![\w.])c\.", item):
-            raise _NoSpellingError
-        yield " * ".join(split_outside(item, "*^#:"))
-
-
-def _is_constant(name: str, columns: Collection[str] | None) -> bool:
-    """Without data, C is more likely consumption."""
-    return name in _CONSTANTS and name not in (("C",) if columns is None else columns)
 
 
 def _without_coefficients(right: str, columns: Collection[str] | None) -> str | None:
@@ -235,7 +203,7 @@ def _command(body: str, columns: Collection[str] | None, package: Package = "sta
     body, *options = split_outside(re.sub(r" --", ", ", body), ",") or [""]
     words = split_outside(" ".join(options), " ")
     absorbed = [word for word in words if re.fullmatch(r"a(?:bsorb)?\(.+\)", word)]
-    effects = [_declaration("effects", word.partition("(")[2][:-1], columns) for word in absorbed]
+    effects = [respelled_declaration("effects", word.partition("(")[2][:-1], columns) for word in absorbed]
     bare = [word for word in words if word.startswith("noc")]
     # The others, such as robust, are no part of a model. They stay in view as a comment, so as not to be lost.
     aside = (
@@ -258,87 +226,10 @@ def _command(body: str, columns: Collection[str] | None, package: Package = "sta
         side(words, constant or package == "eviews" or any(w in names for w in words)) for words in listed
     ]
     formula = " if ".join([f"{left} ~ {' | '.join(sides)}", *conditions])
-    first, *more = _formula("", formula, columns).split("\n")
+    first, *more = respelled_formula("", formula, columns).split("\n")
     return "\n".join([first + aside, *more, *effects])
 
 
 def _as_factors(word: str) -> str:
     """Stata takes both sides of # for categories, unless told otherwise."""
     return re.sub(r"(?<![\w.])([^\W\d]\w*)(?=#)|(?<=#)([^\W\d]\w*)(?![\w.])", r"i.\g<0>", word)
-
-
-def _formula(label: str, body: str, columns: Collection[str] | None, fixest: bool = False) -> str:
-    extra: list[str] = []
-
-    def with_base(found: re.Match[str]) -> str:
-        name = found[2] or found[3] or found[4]
-        extra.append(f"base: {name} = {found[1] or found[5]}")
-        return f"factor({name})"
-
-    def take(pattern: str, lines: Callable[[re.Match[str]], list[str]]) -> None:
-        nonlocal body
-        while found := re.search(pattern, body):
-            extra.extend(lines(found))
-            body = f"{body[: found.start()]} {body[found.end() :]}"
-
-    def instrumented(inside: str, outside: str) -> list[str]:
-        body_terms.extend(_terms(inside, columns))
-        return [_declaration("endogenous", inside, columns), _declaration("instruments", outside, columns)]
-
-    body_terms: list[str] = []
-    body = _BASE_LEVEL.sub(with_base, body)
-    explicit = (
-        re.search(r"\[[^\]]*~", body) is not None
-    )  # linearmodels has a constant only where a 1 is written
-    take(r"\+?\s*\[\s*(?:aw|aweight|w|weight)\s*=\s*(\S+?)\s*\]", lambda m: [f"weights: {m[1]}"])
-    take(r"\sif\s(.+)$", lambda m: [f"sample: {m[1]}"])
-    inner = r"(?:[^()\[\]~=<>!|]|\([^()]*\))+"
-    for opening, sign, closing in ((r"\[", "~", r"\]"), (r"(?<![\w)])\(", r"[=~](?=\s*[^\W\d])", r"\)")):
-        take(rf"[+|]?\s*{opening}({inner}){sign}({inner}){closing}", lambda m: instrumented(m[1], m[2]))
-    left, _, right = body.partition("~")
-    left = respelled_terms(left.strip(), columns)
-    left = f"({left})" if len(split_outside(left, "+-*/")) > 1 else left
-    first, *others = split_outside(right, "|") or [""]
-    terms, items = _terms(first, columns), split_outside(first, "+")
-    named = columns is not None and any(item != "0" and _is_constant(_bare(item), columns) for item in items)
-    constant = named or (not _lacks_constant(first) and ("1" in items or not explicit))
-    if others and "~" in others[-1]:  # fixest: controls | effects | endogenous ~ instruments
-        extra += instrumented(*others.pop().split("~", 1))
-        fixest = True
-    if fixest or (len(others) == 1 and re.search(r"\w ?\^ ?[^\W\d]", others[0])):
-        extra += [_declaration("effects", part, columns) for part in others]
-    elif len(others) == 2:  # ivreg: controls | endogenous | instruments
-        extra += instrumented(*others)
-    elif others:  # ivreg: whatever is not listed again after the bar is endogenous
-        if constant and _lacks_constant(others[0]):
-            raise _NoSpellingError  # the constant would be endogenous
-        extra += _by_difference(terms, _terms(others[0], columns), not _lacks_constant(others[0]))
-    if terms == items and not body_terms:  # a term that was typed twice is no habit
-        right = " + ".join(terms) or "1"
-    else:
-        slopes = (term for term in dict.fromkeys(map(_bare, (*body_terms, *terms))) if term not in ("", "1"))
-        right = (" + ".join(slopes) or "1") + " - 1" * (not constant)
-    return "\n".join([f"{label}{left} ~ {right}", *dict.fromkeys(extra)])
-
-
-def _bare(term: str) -> str:
-    return _NO_CONSTANT.sub("", term)
-
-
-def _lacks_constant(right: str) -> bool:
-    return any(map(_NO_CONSTANT.search, split_outside(right, "+")))
-
-
-def _terms(text: str, columns: Collection[str] | None) -> list[str]:
-    items = split_outside(text, "+")
-    dropped = [item for item in items if columns is not None and _is_constant(_bare(item), columns)]
-    return [term for item in items if item not in dropped for term in main_effects_too(item, columns)]
-
-
-def _by_difference(regressors: list[str], listed: list[str], constant: bool) -> Iterator[str]:
-    """`constant` is whether the instruments have one."""
-    for keyword, terms, others in (("endogenous", regressors, listed), ("instruments", listed, regressors)):
-        known = {_squeezed(_bare(term)) for term in (*others, "0", "1")}
-        alone = [term for term in map(_bare, terms) if _squeezed(term) not in known]
-        if alone := ["1"] * (constant and keyword == "instruments") + alone:
-            yield f"{keyword}: {', '.join(alone)}"

@@ -131,6 +131,13 @@ def test_the_line_follows_edits():
         without_definition(model, "other")
 
 
+def test_each_group_has_its_own_given_column():
+    long = WORK.assign(town=np.repeat(["a", "b"], 40), t=np.tile(range(40), 2))
+    text = "define: other = family - wage*hours\nhours ~ other\nexogenous: other\ntime: t"
+    fit = sem.estimate(*sem.by_group(text, long, "town"), "ols")
+    close(fit.params["b"], sem.estimate(text, long[40:], "ols").params)
+
+
 def test_stored_text_with_the_newer_lines_opens_whole():
     model = sem.parse_model((ROOT / "tests/fixtures/model_text_v2.model").read_text(encoding="utf-8"))
     assert model.labels == ("exogenous", "base") and list(model.given) == ["other"]
