@@ -96,7 +96,7 @@ class System:
         if shock is not None:
             moved = self._reach @ (self.push(shock) != 0).any(axis=0)
             through = [any(moved[g] for _, g in term.inside) for term in self.timing.terms]
-            involved &= self.owned @ (shock.moves[:, : len(through)].any(axis=0) | through) > 0
+            involved &= self.owned @ (np.abs(shock.moves).sum(axis=0)[: len(through)] + through) > 0
         return trust(self.fit, [label for i, label in enumerate(self.fit.equations) if involved[i]])
 
     @property
