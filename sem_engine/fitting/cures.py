@@ -25,6 +25,7 @@ def cures_for_trends(sample: Sample, labels: Collection[str]) -> tuple[Offer, ..
     """For these equations. One that leaves the fit spurious is offered only if none does better."""
     assert sample.columns is not None
     frame, model = sample.columns.frame, sample.written or sample.model
+    model = edited(model, instruments=model.outside)
     in_logs = all(unlogged(equation.left.expr) != equation.left.expr for equation in model.equations)
     ways: dict[str, Callable[[Model], Model]] = {
         "Use growth rates" if in_logs else "Use changes": partial(_in_changes, sample, False)
@@ -70,13 +71,12 @@ def _in_changes(sample: Sample, growth: bool, model: Model) -> Model:
         )
         for each in model.equations
     )
+    given = tuple(term for term in model.exogenous if term.title in model.given)
     slopes_only = tuple(
         each for each in model.restrictions if all(c.term != CONSTANT for _, c in each.weights)
     )
     model = edited(model, equations=equations, instruments=kept(model.instruments), restrictions=slopes_only)
-    return edited(
-        model, **with_terms(vars(model), changed) | {"sample": model.sample, "exogenous": model.exogenous}
-    )
+    return edited(model, **with_terms(vars(model), changed) | {"sample": model.sample, "exogenous": given})
 
 
 def _dynamic(sample: Sample, labels: Collection[str], model: Model) -> Model:

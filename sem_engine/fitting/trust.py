@@ -10,7 +10,7 @@ from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.fitting.judging import advised_method, judged, judgement
 from sem_engine.fitting.notes import WEAK, few_rows
 from sem_engine.identification import identify
-from sem_engine.inference import ERRORS, ConfidenceSet
+from sem_engine.inference import ERRORS, ConfidenceSet, Strength
 from sem_engine.notes import Note, warning
 
 _WORST_FIRST: tuple[Verdict, ...] = ("unidentified", "invalid", "weak", "report")
@@ -38,6 +38,7 @@ class Trust:
     sets: Mapping[tuple[str, str], ConfidenceSet]  # 95% Anderson–Rubin, by (equation, term), where it is weak
     exact: bool  # the estimators that use instruments must agree, so their agreement is no evidence
     method: str  # the advised one, or where none is, the consistent one that assumes least
+    strengths: Mapping[str, Strength]  # by equation, the measure of its instruments that decided the verdict
 
     @property
     def sound(self) -> bool:
@@ -76,6 +77,7 @@ def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
         },
         _must_agree(fit, found),
         _common_method(fit, found),
+        {label: each.strength for label, each in found.items() if each.strength},
     )
 
 
@@ -143,7 +145,9 @@ def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
     elif kind == "not_converged":
         words = f"{title} did not converge, so these numbers are only where it stopped."
     elif first.verdict == "unidentified":
-        words = f"No data can tell what {names} {'is' if len(labels) == 1 else 'are'}: not identified."
+        words = (
+            f"There is no estimate of {names}, which {'is' if len(labels) == 1 else 'are'} not identified."
+        )
     else:
         words = f"{title} has no estimate of {names}."
     if kind in ("weak", "invalid", "spurious") and not first.fault:

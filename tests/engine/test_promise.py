@@ -138,3 +138,8 @@ def test_a_few_regions_are_no_clusters_and_clustering_by_decade_mends_no_trend()
     assert advice(IV, regions.rename(columns={"firm": "region"})).cov != "cluster"
     decades = walks().assign(decade=lambda f: f.year // 10)
     assert advice(IV, decades, cov="cluster", cluster="decade").evidence[0].kind == "spurious"
+
+
+def test_an_instrument_that_is_declared_exogenous_goes_into_changes_too():
+    changes = advice(IV.replace("instruments", "exogenous"), walks()).offers[0].text
+    assert sem.estimate(changes, walks()).instruments == ("const", "diff(z)")
