@@ -76,7 +76,7 @@ def place_of(model: Model, term: Term) -> Place:
     slots: set[Slot] = {i for i, equation in enumerate(model.equations) if term in equation.regressors}
     if slots and model.structure.is_endogenous(term):
         slots.add("endogenous")
-    if term in model.instruments:
+    if term in model.outside:
         slots.add("instruments")
     return frozenset(slots)
 
@@ -90,8 +90,10 @@ def moved(model: Model, term: Term, source: Place, target: Place) -> Model:
     endogenous = updated(model.endogenous, "endogenous")
     if target and "endogenous" in source - target:
         endogenous = tuple(declared for declared in endogenous if not occurs_in(declared, [term]))
+    still_exogenous = bool(target) and "endogenous" not in target
     return edited(
         model,
+        exogenous=tuple(declared for declared in model.exogenous if still_exogenous or declared != term),
         equations=tuple(
             replace(e, regressors=updated(e.regressors, i)) for i, e in enumerate(model.equations)
         ),

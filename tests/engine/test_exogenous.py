@@ -17,6 +17,7 @@ from sem_engine.model import (
     with_definition,
     without_definition,
 )
+from sem_engine.model.recasting import Place, moved, place_of
 from tests.engine.cases import FIVE, KLEIN, ROOT, close, data, said
 
 RNG = np.random.default_rng(3)
@@ -129,6 +130,14 @@ def test_the_line_follows_edits():
     assert with_definition(model, "half", parse_term("(other/2)", model.definitions)).given == model.given
     with pytest.raises(sem.ModelError, match="off the exogenous"):
         without_definition(model, "other")
+
+
+def test_a_template_can_move_a_declared_name():
+    model, term = sem.parse_model("define: z = a - y\ny ~ x\nendogenous: x\nexogenous: z"), Term.column("z")
+    assert (source := place_of(model, term)) == {"instruments"}
+    assert not moved(model, term, source, Place()).outside
+    assert list(moved(model, term, source, Place({0})).given) == ["z"]
+    assert not moved(model, term, source, Place({0, "endogenous"})).exogenous
 
 
 def test_each_group_has_its_own_given_column():
