@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from statistics import median
+from typing import Any
 
 import pandas as pd
 
@@ -79,7 +80,7 @@ class Lecture:
         for action in ("ols", "rain", "truth"):
             await self.projector.act(action)
 
-    def _check_town(self, town: View) -> None:
+    def _check_town(self, town: dict[Any, Any]) -> None:
         views = [phone.view for phone in self.phones if phone.view["town"] == town["town"]]
         self._check("a town's bids", town["students"], len(views))
         if not town["robots"]:  # so every bid is known here

@@ -81,7 +81,7 @@ class Page:
         """The view that follows, for a command that starts a turn or changes the buttons."""
 
         def stand(view: View) -> list[object]:
-            return [view.get(name) for name in ("kind", "turn", "actions", "robots")]
+            return [view.get(name) for name in ("kind", "turn", "actions", "robots", "answer")]
 
         before = stand(self.view)
         await self.send(**message)

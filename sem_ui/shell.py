@@ -11,6 +11,7 @@ from sem_ui.hosting.address import join_button
 from sem_ui.hosting.queueing import PAGE_QUEUE
 from sem_ui.paths import icon, page, stylesheet
 from sem_ui.room.projector import room_button
+from sem_ui.screens.lessons.homework import answering
 from sem_ui.session import storage
 from sem_ui.session.binding import notice
 from sem_ui.session.window import window_script
@@ -41,6 +42,8 @@ def visit(chosen: StreamlitPage) -> None:
     if storage.awaited():
         return
     notice()
+    if chosen.title in ("Build", "Identify", "Estimate", "Multipliers"):
+        answering.strip()
     chosen.run()
     notice()
     keeping.keep()

@@ -4,6 +4,8 @@ from collections import defaultdict
 from functools import partial
 from statistics import median
 
+import pandas as pd
+
 from sem_engine.errors import counted
 from sem_engine.teaching import room
 from sem_engine.teaching.room import Day, Findings, Line, Outcome, Stall
@@ -29,8 +31,8 @@ class Market(Activity):
         self._bids: list[dict[int, int]] = []  # for each round, by seat
         self._outcomes: list[list[Outcome]] = []  # for each round that has cleared, by town
         self._guesses: dict[int, int] = {}
-        self._data = room.market_data([])
         self._found: Findings
+        self._record(room.market_data([]))
         self._open()
 
     def answer(self, seat: int, value: object) -> None:
@@ -103,7 +105,7 @@ class Market(Activity):
             sentence = "Each point is one town on one day, where its demand and supply crossed."
             robots = counted(int(latest["robots"].sum()), "robot")
             progress = {"progress": f"{counted(len(bids), 'student')} bid", "beside": f" and {robots}"}
-        return {"title": title, "sentence": sentence, **progress, **pictures.towns(self._data)}
+        return {"title": title, "sentence": sentence, **progress, **self._picture}
 
     def _lesson(self, crowd: Crowd) -> View:
         found, step = self._found, self._step
@@ -142,7 +144,7 @@ class Market(Activity):
         return {
             "step": self._step,
             "label": "Be the market",
-            "points": self._data[["quantity", "price"]].to_numpy().tolist(),
+            "points": self._points,
             "steepest": _STEEPEST,
             "mine": self._guesses.get(seat),
             "slopes": {name: line.slope for name, line in self._lines().items()},
@@ -184,12 +186,18 @@ class Market(Activity):
         offers = [self._offers(each) for each in range(number + 1)]
         towns = range(room.towns_for(seats))
         self._outcomes.append([room.trade(self._day(town, number), offers[-1][town]) for town in towns])
-        self._data = room.market_data(
+        data = room.market_data(
             (town, each, self._day(town, each), outcome, len(offers[each][town]))
             for each, outcomes in enumerate(self._outcomes)
             for town, outcome in enumerate(outcomes)
         )
+        self._record(data)
         self._show("cleared")
+
+    def _record(self, data: pd.DataFrame) -> None:
+        """With what is made of them for many views."""
+        self._data, self._picture = data, pictures.towns(data)
+        self._points = data[["quantity", "price"]].to_numpy().tolist()
 
     def _ask_for_guesses(self) -> None:
         self._found = room.findings(self._data)

@@ -170,12 +170,14 @@ def search_for_demand(
         traces.append({"mode": "lines", "x": [bottom[0], top[0]], "y": [bottom[1], top[1]], "line": look})
         end, other = (top, bottom) if on_top else (bottom, top)
         side = "left" if end[0] > other[0] else "right"
-        place = {
+        place: View = {
             "xanchor": side,
             "yanchor": "top" if on_top else "bottom",
             "xshift": 10 if side == "left" else -10,
         }
-        labels.append(_label(f"<b>{name}<br>{signed(line.slope)}</b>", *end, 26, str(look["color"]), **place))
+        labels.append(
+            _label(f"<b>{name}<br>{signed(line.slope)}</b>", end[0], end[1], 26, str(look["color"]), **place)
+        )
     slopes = "".join(f" {_LINES[key][0]} has slope {signed(line.slope)}." for key, line in lines.items())
     view = _market_view(
         data, [_points(data, colours), *traces], labels, f"The class's {len(data)} points.{slopes}"

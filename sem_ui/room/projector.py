@@ -73,14 +73,14 @@ def market_work(csv: str) -> Work:
     )
 
 
-def _reply(stage: dict[str, Any]) -> dict[str, Any]:
+def _reply(stage: dict[object, object]) -> dict[str, Any]:
     try:
         return {"population": asdict(_population(stage))}
     except sem.SemError as error:
         return {"notice": str(error)}
 
 
-def _population(stage: dict[str, Any]) -> Population:
+def _population(stage: dict[object, object]) -> Population:
     """On a page without a stage, it is the market that Market opens with."""
     if stage.get("kind") == "own":
         return populations.own(state.current())

@@ -38,9 +38,11 @@ class Hall:
     def start(self, path, present=False):
         self.projector.goto(self.site + path)
         harness.settle(self.projector)
+        place = self.projector
         if present:
             self.projector.get_by_role("button", name="Present", exact=True).click()
-        self.projector.get_by_role("button", name="Start a room").click()
+            place = self.projector.get_by_role("group", name="Presentation")
+        place.get_by_role("button", name="Start a room").click()
         expect(self.screen.get_by_role("img", name="A QR code")).to_be_visible()
         self.address = re.search(r"http\S+/room/\d+", self.screen.inner_text())[0]
 
@@ -169,3 +171,24 @@ def test_the_class_samples_the_stages_market_and_then_is_one(hall):
         expect(hall.projector.get_by_text("The class's market: 50 rows")).to_be_visible()
         harness.settle(hall.projector)
         hall.projector.reload()
+
+
+def test_an_instructor_rehearses_alone_on_their_own_market(hall):
+    hall.start("/")
+    hall.press("Hide")
+    hall.projector.get_by_role("button", name="Real market").click()
+    expect(hall.projector.get_by_role("button", name="Simulated")).to_be_visible()
+    harness.settle(hall.projector)
+    hall.projector.get_by_role("button", name="Room: 0 in").click()
+    hall.press("Start: One sample each")
+    hall.shows("your market")
+    hall.press("Add a robot class")
+    hall.shows("of 60 caught the truth")
+    hall.shows("0 joined and 60 robots")
+
+    hall.press("Activities", "Choose one")
+    expect(hall.projector.get_by_text("A cloud is not a curve")).to_be_visible()
+    harness.settle(hall.projector)
+    hall.projector.get_by_role("button", name="0 of 0 drew").click()
+    hall.press("Start: Vote", "Reveal the split")
+    hall.shows("Hatched: robots")

@@ -44,6 +44,9 @@ def test_ols_misses_the_classes_demand_and_rain_finds_it(careless):
     assert np.median(ols) == pytest.approx(-0.09, abs=0.015)
     assert np.median(iv) == pytest.approx(-0.29, abs=0.02)
     assert np.mean(abs(iv + 0.3) < abs(ols + 0.3)) >= 0.95
+    assert np.mean([found.iv.low < -0.3 < found.iv.high for found in classes]) == pytest.approx(
+        0.95, abs=0.04
+    )
 
 
 def test_the_true_curves_are_those_of_a_very_long_game():

@@ -84,8 +84,9 @@ def read_population(table: object) -> Population:
 def population_like(fits: Comparison, truth: Coefficients | None = None) -> Population:
     """An estimated market's first identified curve, net of its own shifters. Without a truth, 2SLS stands in."""
     rows, market, verdicts = Rows(fits), crossing_market(fits.model), identify(fits.model)
-    estimates = {key: float(value) for key, value in fits["2sls"].params.items()} if "2sls" in fits else {}
-    known = {**estimates, **(truth or {})}
+    params = fits["2sls"].params if "2sls" in fits else None
+    known = {} if params is None else {key: float(params[key]) for key in params.index}
+    known |= truth or {}
     usable = [
         curve
         for curve in demand_first(market, known)[0]

@@ -16,8 +16,6 @@ import { Scatter } from "./phone-scatter.js";
 
 const BID_REACH = 40; // either side of the trader's own value
 const minus = (/** @type {string | number} */ text) => String(text).replace("-", "−");
-const slope = (/** @type {number} */ value) =>
-  minus(Math.abs(value) >= 0.1 || !value ? value.toFixed(2) : value.toPrecision(2));
 const hundredths = (/** @type {number} */ value) => minus((value / 100).toFixed(2));
 const withSign = (/** @type {number} */ value) => (value > 0 ? `+${value}` : minus(value));
 const status = (/** @type {string} */ text) => element("p.status", { role: "status" }, text);
@@ -66,6 +64,9 @@ function samples(view, { answer, unsent }) {
       plain("div.thumb", element("button.go", { onclick: () => answer(true) }, unsent ? "Drawing…" : "Draw my sample")),
     ];
   }
+  // Enough decimals to see whether the narrower interval holds the truth.
+  const decimals = Math.min(Math.max(Math.ceil(0.5 - Math.log10(view.ols.high - view.ols.slope)), 2), 20);
+  const slope = (/** @type {number} */ value) => minus(value.toFixed(decimals));
   const scatter = new Scatter(view.points, view.axes);
   for (const [name, value] of Object.entries({ truth: view.truth, ols: view.ols.slope, iv: view.iv.slope })) {
     scatter.line(name, value, view.inverse);

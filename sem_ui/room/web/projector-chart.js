@@ -13,8 +13,8 @@ export class Chart {
   #drawn = "";
   /** @type {any} */
   #plotly;
-  /** @type {WeakSet<Element>} */
-  #landed = new WeakSet();
+  /** @type {Set<string>} The ids of the points on screen. */
+  #landed = new Set();
 
   /** @param {HTMLElement} frame @param {(sentence: string) => void} complain */
   constructor(frame, complain) {
@@ -58,14 +58,16 @@ export class Chart {
     this.plot.style.scale = "";
     this.#plotly.react(this.plot, JSON.parse(wanted)); // a copy, since plotly writes in what it is given
     this.plot.style.scale = String(scale);
-    this.#drop([...this.plot.querySelectorAll(".scatterlayer .point")].filter((point) => !this.#landed.has(point)));
+    this.#drop([...this.plot.querySelectorAll(".scatterlayer .point")]);
   }
 
-  /** @param {Element[]} points */
-  #drop(points) {
+  /** @param {Element[]} all */
+  #drop(all) {
+    const id = (/** @type {any} */ point) => point.__data__.id;
+    const points = all.filter((point) => !this.#landed.has(id(point)));
+    this.#landed = new Set(all.map(id));
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     for (const point of points) {
-      this.#landed.add(point);
       const delay = Math.random() * Math.min(60 * points.length, SHOWER);
       if (!calm) point.animate({ translate: ["0 -160px", "0 0"], opacity: [0, 1, 1] }, { ...FALL, delay });
     }

@@ -95,6 +95,7 @@ function activity(view, situation) {
     notes: [plain("b", view.progress, view.beside && plain("small", view.beside)), view.key && plain("span", view.key)],
     actions: [
       empty && button("robots", "Add a robot class"),
+      view.kind === "vote" && view.turn && button("hide", "Show the picture"),
       view.csv && button("csv", "CSV", { ariaLabel: "Download the data as CSV" }),
       ...actions.map(({ name, label, main }) => button("act", label, { value: name, className: main ? "main" : "" })),
       view.last && button("build", "Open in Build", { className: "main" }),
