@@ -7,14 +7,30 @@ from statistics import median
 import pandas as pd
 
 from sem_engine.errors import counted
-from sem_engine.teaching import room
-from sem_engine.teaching.room import Day, Findings, Line, Outcome, Stall
+from sem_engine.teaching.room import (
+    HIGHEST_BID,
+    ROUNDS,
+    STEEPEST_GUESS,
+    Day,
+    Findings,
+    Line,
+    Outcome,
+    Stall,
+    day_in,
+    findings,
+    gain,
+    market_data,
+    robot_guesses,
+    stall_of,
+    towns_for,
+    trade,
+)
 from sem_ui.room import pictures
 from sem_ui.room.activity import Action, Activity, Crowd, View, secret_seed, signed, whole_answer
 
 MOST_ROUNDS = 12
 _FEWEST_ROUNDS = 2  # from which demand is estimated
-_STEEPEST = round(100 * room.STEEPEST_GUESS)  # a guess is in hundredths
+_STEEPEST = round(100 * STEEPEST_GUESS)  # a guess is in hundredths
 # After the trading, in order, each with the button that leads to it.
 _STEPS = {
     "guess": "Guess the demand curve",
@@ -32,12 +48,12 @@ class Market(Activity):
         self._outcomes: list[list[Outcome]] = []  # for each round that has cleared, by town
         self._guesses: dict[int, int] = {}
         self._found: Findings
-        self._record(room.market_data([]))
+        self._record(market_data([]))
         self._open()
 
     def answer(self, seat: int, value: object) -> None:
         if self._step == "bid":
-            self._bids[-1][seat] = whole_answer(value, 0, room.HIGHEST_BID)
+            self._bids[-1][seat] = whole_answer(value, 0, HIGHEST_BID)
         else:
             self._guesses[seat] = whole_answer(value, -_STEEPEST, _STEEPEST)
 
@@ -47,9 +63,9 @@ class Market(Activity):
             actions["clear"] = Action("Clear the market", partial(self._clear, crowd.seats), main=True)
         elif self._step == "cleared":
             if played < MOST_ROUNDS:
-                actions["round"] = Action("Next round", self._open, main=played < room.ROUNDS)
+                actions["round"] = Action("Next round", self._open, main=played < ROUNDS)
             if played >= _FEWEST_ROUNDS:
-                actions["guess"] = Action(_STEPS["guess"], self._ask_for_guesses, main=played >= room.ROUNDS)
+                actions["guess"] = Action(_STEPS["guess"], self._ask_for_guesses, main=played >= ROUNDS)
         else:
             steps = ["cleared", *_STEPS]
             before, _, *after = steps[steps.index(self._step) - 1 :]
@@ -60,7 +76,7 @@ class Market(Activity):
     def phone(self, seat: int) -> View:
         if self._step in _STEPS:
             return self._phone_guessing(seat)
-        stall, rounds = room.stall_of(seat), range(len(self._outcomes))
+        stall, rounds = stall_of(seat), range(len(self._outcomes))
         day, bid = self._day(stall.town, len(self._bids) - 1), self._bids[-1].get(seat)
         view = {
             "step": self._step,
@@ -70,7 +86,7 @@ class Market(Activity):
             "limit": day.limit(stall),
             "income": day.income,
             "rain": day.rain,
-            "highest": room.HIGHEST_BID,
+            "highest": HIGHEST_BID,
             "mine": bid,
             "total": sum(self._gain(seat, number) for number in rounds),
         }
@@ -110,7 +126,7 @@ class Market(Activity):
     def _lesson(self, crowd: Crowd) -> View:
         found, step = self._found, self._step
         students = [guess / 100 for guess in self._guesses.values()]
-        robots = room.robot_guesses(self._data, self._seed, crowd.robots)
+        robots = robot_guesses(self._data, self._seed, crowd.robots)
         middle = f"The middle guess is {signed(median(students + robots))}" if students or robots else ""
         title, sentence = {
             "guess": ("Where is the demand curve?", "You made these points. Turn the line on your phone."),
@@ -159,16 +175,16 @@ class Market(Activity):
         return "caught" if line.low <= self._found.demand.slope <= line.high else "missed"
 
     def _round(self) -> str:
-        return f"Round {len(self._bids)} of {max(len(self._bids), room.ROUNDS)}"
+        return f"Round {len(self._bids)} of {max(len(self._bids), ROUNDS)}"
 
     def _day(self, town: int, number: int) -> Day:
-        return room.day_in(self._seed, town, number)
+        return day_in(self._seed, town, number)
 
     def _gain(self, seat: int, number: int) -> float:
         if seat not in self._bids[number]:
             return 0.0
-        stall = room.stall_of(seat)
-        return room.gain(self._day(stall.town, number), self._outcomes[number][stall.town], stall)
+        stall = stall_of(seat)
+        return gain(self._day(stall.town, number), self._outcomes[number][stall.town], stall)
 
     def _open(self) -> None:
         self._bids.append({})
@@ -177,16 +193,16 @@ class Market(Activity):
     def _offers(self, number: int) -> dict[int, dict[Stall, int]]:
         by_town: dict[int, dict[Stall, int]] = defaultdict(dict)
         for seat, bid in self._bids[number].items():
-            stall = room.stall_of(seat)
+            stall = stall_of(seat)
             by_town[stall.town][stall] = bid
         return by_town
 
     def _clear(self, seats: int) -> None:
         number = len(self._outcomes)
         offers = [self._offers(each) for each in range(number + 1)]
-        towns = range(room.towns_for(seats))
-        self._outcomes.append([room.trade(self._day(town, number), offers[-1][town]) for town in towns])
-        data = room.market_data(
+        towns = range(towns_for(seats))
+        self._outcomes.append([trade(self._day(town, number), offers[-1][town]) for town in towns])
+        data = market_data(
             (town, each, self._day(town, each), outcome, len(offers[each][town]))
             for each, outcomes in enumerate(self._outcomes)
             for town, outcome in enumerate(outcomes)
@@ -200,7 +216,7 @@ class Market(Activity):
         self._points = data[["quantity", "price"]].to_numpy().tolist()
 
     def _ask_for_guesses(self) -> None:
-        self._found = room.findings(self._data)
+        self._found = findings(self._data)
         self._show("guess")
 
     def _show(self, step: str) -> None:

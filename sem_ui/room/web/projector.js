@@ -136,7 +136,7 @@ export class Projector {
   /** The page under the dialog gets no keys. A clicker presses the main button. @param {KeyboardEvent} event */
   #key(event) {
     event.stopPropagation();
-    const selector = NEXT.includes(event.key) ? "footer .main" : BACK.includes(event.key) && '[value="back"]';
+    const selector = NEXT.includes(event.key) ? ".room-actions .main" : BACK.includes(event.key) && '[value="back"]';
     if (selector && !event.repeat) this.#press(this.dialog.querySelector(selector));
   }
 
