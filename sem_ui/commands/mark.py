@@ -7,6 +7,7 @@ from sem_engine import DataError
 from sem_engine.teaching.homework import (
     KEY,
     MOST_KEY_BYTES,
+    MOST_UPLOAD_BYTES,
     Pile,
     course_gradebook,
     course_system,
@@ -82,7 +83,7 @@ def _collected(paths: list[Path]) -> Pile:
             name = file.relative_to(path.parent).as_posix()
             try:
                 with file.open("rb") as opened:
-                    pile.add(name, opened)
+                    pile.add(name, opened if opened.seekable() else opened.read(MOST_UPLOAD_BYTES + 1))
             except OSError as error:
                 pile.refuse(name, f"It cannot be opened: {(error.strerror or 'no access').lower()}.")
     return pile

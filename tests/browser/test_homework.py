@@ -26,11 +26,15 @@ def test_a_student_answers_reloads_and_hands_in_and_is_marked(page, url):
     page.get_by_role("button", name="Work with these data").click()
     expect(page).to_have_url(f"{url}/estimate")
     expect(page.get_by_text("−1.295").first).to_be_visible()
+    expect(page.locator(".st-key-homework_strip")).to_contain_text("valid excluded instruments")
     harness.settle(page)
 
     page.reload()
     page.get_by_role("link", name="Lessons").click()
     page.get_by_role("textbox", name="Why does rain").fill("<b>It</b> moves supply")
+    page.reload()  # with the cursor still in the box
+    expect(page.get_by_role("textbox", name="Why does rain")).to_have_value("<b>It</b> moves supply")
+    harness.settle(page)
     hand_in = downloaded(page, "Download your hand-in")
     answers = json.loads(hand_in.read_bytes())["answers"]
     assert answers == {"what_if": "not identified", "slope": "-1,105", "why": "<b>It</b> moves supply"}
@@ -73,3 +77,10 @@ def test_hand_ins_outlast_the_sweep_and_a_visit_to_another_page(page, tmp_path):
         page.get_by_role("link", name="Lessons").click()
         page.locator(".st-key-marking_files input").set_input_files(files[4])
         expect(page.get_by_text("Marked 5 of 6")).to_be_visible()
+        harness.settle(page)
+        harness.choose(page, "Remove one file", "s2.json")
+        expect(page.get_by_text("Marked 4 of 6")).to_be_visible()
+
+        page.locator(".st-key-marking_key input").set_input_files(FIXTURES / "homework_key_v1.json")
+        expect(page.get_by_text("were for other homework")).to_be_visible()
+        expect(page.get_by_text("Marked ")).to_have_count(0)

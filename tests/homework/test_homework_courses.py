@@ -78,6 +78,8 @@ def test_a_later_export_keeps_each_students_data_whatever_their_name(key):
     known, new = enrolled(read_roster(later.encode()), kept)
     assert [copy.student for copy in known.values()] == ["Lee, Ann (21)", "Lee, Ann (22)"]
     assert [student.name for student in new] == ["Muñoz Díaz, José (24)"]
+    typed = replace(kept[0], student="Jose Munoz Diaz", details={})
+    assert enrolled(read_roster(CANVAS.encode()), [typed])[0][0].details["ID"] == "23"
 
 
 def test_canvas_gets_its_own_header_and_a_scan_is_not_a_zero(key):

@@ -37,6 +37,7 @@ class Flaw(NamedTuple):
 
     reason: str
     example: str = ""
+    minor: bool = False  # worth another draw, but no reason to refuse the assignment
 
 
 def must_fail(question: Question, slip: str) -> bool:
@@ -74,6 +75,7 @@ class Adviser:
                     self._allowed.setdefault(model, {})[label] = allowed
 
     def flaw(self, frame: pd.DataFrame) -> Flaw | None:
+        minor = None
         for model, equations in self._allowed.items():
             try:
                 advices = advise(compare(model, frame, ["2sls"]))
@@ -85,7 +87,9 @@ class Adviser:
                     return Flaw(_UNSOUND[advice.verdict].format(label), unquoted(advice.evidence[0].sentence))
                 if advice.verdict == "report" and any(piece.kind == "sign" for piece in advice.evidence):
                     return Flaw(_UNSOUND["sign"].format(label))
-        return None
+                if advice.cov not in (None, "cluster"):  # a panel is told to cluster, whatever the draw
+                    minor = Flaw("A student who follows the advice gets other standard errors.", minor=True)
+        return minor
 
 
 def _estimated(question: Question) -> Iterator[tuple[Model, str]]:

@@ -46,7 +46,9 @@ class Register:
         if folded(name) in self._exact:
             return [self._exact[folded(name)]]
         words = tuple(sorted(words_of(name)))
-        return sorted(self._identified.get(folded(name)) or (self._worded.get(words, ()) if words else ()))
+        return sorted(
+            self._identified.get(folded(name)) or (self._worded.get(words, set()) if words else set())
+        )
 
     def sender(self, path: str) -> str:
         """Who sent a file, if the course system put their number in its name."""

@@ -8,6 +8,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from sem_engine.errors import DataError
@@ -93,8 +94,11 @@ def enrolled(roster: Sequence[Student], kept: Sequence[Copy]) -> tuple[dict[int,
             new.append(_told_apart(student) if folded(student.name) in taken else student)
         else:
             del earlier[place]
-            exported = layout_of(student.details) != "plain"
-            known[place] = replace(kept[place], details=student.details) if exported else kept[place]
+            known[place] = kept[place]
+            if layout_of(student.details) != "plain":
+                known[place] = replace(
+                    kept[place], details=student.details | {LISTED_AS: listed_name(student)}
+                )
     return known, new
 
 
@@ -104,11 +108,14 @@ def _is_same(student: Student, other: Student) -> bool:
     agree = next((folded(own[kind]) == folded(others[kind]) for kind in own if kind in others), None)
     if agree is not None and layout_of(student.details) == layout_of(other.details) != "plain":
         return agree
+    if layout_of(student.details) != layout_of(other.details) and agree is not False:
+        return sorted(words_of(student.name)) == sorted(words_of(other.name)) or bool(agree)
     return folded(student.name) == folded(other.name) or (
         bool(agree) and folded(listed_name(student)) == folded(listed_name(other))
     )
 
 
+@lru_cache(maxsize=1024)
 def _bare(column: str) -> str:
     return "".join(words_of(column))
 

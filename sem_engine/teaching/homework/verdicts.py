@@ -123,7 +123,8 @@ def _wald(question: Question, samples: Samples) -> Array:
         gap, slopes = problem.coefficients(solution.theta) @ own.T - targets, own @ problem.jacobian
         for covariance in covariances:
             variance = np.nan_to_num(slopes @ covariance @ slopes.mT)
-            statistics = np.vecdot(gap, times(np.linalg.pinv(variance, rtol=1e-12, hermitian=True), gap))
+            inverse = np.asarray(np.linalg.pinv(variance, rtol=1e-12, hermitian=True), float)
+            statistics = np.vecdot(gap, times(inverse, gap))
             chances.append(
                 [upper_tail(x / df[0], df) if small else upper_tail(x, df[:1]) for x in statistics]
             )
