@@ -145,13 +145,14 @@ def _as_table(typed: str) -> bytes:
 
 def _issue(assignment: Assignment, roster: list[Student], earlier: Key | None) -> None:
     """Pressing the button again never changes the data of a student who may already have them."""
-    kept = list(earlier.copies) if earlier else []
+    kept, anyway = list(earlier.copies) if earlier else [], bool(st.session_state.get("homework_anyway"))
     if (issued := latest()) and issued.key.source == assignment.source:
+        anyway |= not issued.fair
         names = {copy.student for copy in kept}
         kept += [
             copy for copy in enrolled(roster, issued.key.copies)[0].values() if copy.student not in names
         ]
-    bar, anyway = st.empty(), bool(st.session_state.get("homework_anyway"))
+    bar = st.empty()
     try:
         key = assign(
             assignment,
