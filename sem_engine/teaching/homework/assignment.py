@@ -141,7 +141,8 @@ def _with_given_columns(
         for own in (model, estimated):
             columns = build_sample(own, held).columns
             assert columns is not None
-            held = held.assign(**{name: columns.frame[name] for name in own.given})
+            for name in own.given:  # without the dust that subtraction leaves
+                held = held.assign(**{name: columns.frame[name].map(lambda x: float(f"{x:.12g}"))})
         spent = {*model.sources, *estimated.sources} - {*true.sources, *fitted.sources}
         held = held.drop(columns=list(spent), errors="ignore")
     return true, true if estimated is model else fitted, held
