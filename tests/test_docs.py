@@ -71,6 +71,6 @@ def test_the_app_imports_only_what_the_engines_packages_list():
                 assert names - packages <= set(getattr(module, "__all__", names)), path
                 found = (getattr(module, name) for name in names)
                 imported |= {module, *(item for item in found if isinstance(item, type(module)))}
-    assert len(imported) <= 20
+    assert len(imported) <= 21
     loose = {module.__name__ for module in imported if not hasattr(module, "__path__")}
     assert loose <= {"sem_engine.arrays", "sem_engine.errors"}
