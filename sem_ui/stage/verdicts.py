@@ -5,7 +5,7 @@ from typing import Any
 
 import sem_engine as sem
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import equation_tests, trust
+from sem_engine.fitting import trust
 from sem_engine.formatting import unquoted
 from sem_engine.model import Curve
 from sem_engine.teaching.curves import buyers_share
@@ -42,8 +42,7 @@ def evidence(fits: sem.Comparison, curve: Curve) -> Data:
         "allowed": [[finite(end) for end in interval] for interval in allowed.intervals],
         "allowedInWords": allowed.words,
     }
-    if strength := equation_tests(fit, curve.label).strength:
-        strength = strength.overruled_by or strength
+    if strength := judged.strengths.get(curve.label):
         found |= {"f": finite(strength.statistic), "fName": strength.name, "strength": strength.comparison}
     return found
 

@@ -1,4 +1,4 @@
-"""The compact stage, twice on one page."""
+"""The compact stage, several times on one page."""
 
 import sys
 
@@ -18,6 +18,7 @@ from sem_ui import stage
 scenario = "income" if st.checkbox("Add income") else "none"
 stage.embed(stage.Settings(scenario), key="first", sliders=["supply_shock"])
 stage.embed(stage.Settings("two", view="iv", step=4), key="second")
+stage.embed(stage.Settings(n=10), key="third", playing=st.checkbox("Reveal"))
 """
 
 
@@ -38,4 +39,6 @@ def test_embedded_stages_follow_python_and_leave_the_address_alone(page, tmp_pat
         expect(first.locator(".headline")).to_contain_text("trace supply")
         limit = stage.ols_limit(stage.Settings("income"))
         expect(first.locator('[data-read="ols-limit"]')).to_have_text(f"{limit:.3f}")
+        page.get_by_text("Reveal", exact=True).click()
+        expect(page.locator(".stage").nth(2).locator(".sentence")).to_contain_text("Period 2")
         assert page.url == f"{url}/"

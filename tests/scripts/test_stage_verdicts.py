@@ -8,7 +8,8 @@ import pytest
 
 import sem_engine as sem
 from sem_engine.fitting import trust
-from sem_ui.session.work import Work
+from sem_engine.formatting import number
+from sem_ui.session.work import Work, from_example
 from sem_ui.stage.own import own_stage
 
 LOGS = "demand: log(q) ~ log(p) + income + taste\nsupply: log(q) ~ log(p) + rain\nendogenous: p"
@@ -87,6 +88,12 @@ def test_an_invalid_estimate_is_never_announced(node, leak, method):
         assert caveat in views[name]["sentence"] and not percents(views[name]["headline"])
     assert views["period"]["marks"]["label-supply"]["text"].endswith("?")
     assert ("not to be trusted" in views["iv"]["headline"]) == bool(leak)
+
+
+def test_the_f_beside_the_chart_is_the_one_in_the_caveat():
+    data = own_stage(from_example("fulton_fish"))  # its errors call for another F than the classical one
+    supply = data["spec"]["curves"][1]
+    assert f"{supply['fName']} = {number(supply['f'], 3)}" in data["trust"]["caveat"]
 
 
 def test_agreement_under_exact_identification_is_called_no_check():

@@ -75,7 +75,7 @@ function axis({ width, height, em }, panel, name, theme) {
     ticktext: ticks.map(({ text }) => text),
     tickfont: { size: 0.9 * em, color },
     tickangle: 0,
-    ticklabeloverflow: "allow",
+    ticklabeloverflow: "hide past div",
     ticklabelstandoff: name === "y" ? Math.round(0.15 * em) : 0,
     showticklabels: ticks.length > 0,
     showgrid: false,

@@ -78,7 +78,7 @@ function figures({ spec, settings }, method, outcome) {
     const without = doubted(method) ? "cannot tell" : "–";
     return [
       [share, percent(share) + query(method) + (unsettled ? "*" : "")],
-      ["", range ? fromTo(range) : without],
+      range ? [range[1] - range[0], fromTo(range)] : [NaN, without],
     ];
   }
   const moves = ["y", "x"].map((axis) => change(spec, axis, outcome.before, outcome.after));
