@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from sem_engine.model import MARKET, template_of
 from sem_ui import widgets
 from sem_ui.screens.build.bases import base_levels
 from sem_ui.screens.build.data import data_editor, data_summary
@@ -35,7 +36,8 @@ editor, preview = st.container(key="build").columns([6, 5], gap="large")
 with editor:
     upload_bar()
     data_summary()
-    st.session_state.setdefault("build_tab", "Equations" if work.example else "Template")
+    written_out = work.example and template_of(work.model) is not MARKET
+    st.session_state.setdefault("build_tab", "Equations" if written_out else "Template")
     for tab, name in zip(st.tabs(list(TABS), key="build_tab", on_change="rerun"), TABS, strict=True):
         if tab.open and work.unbuilt and name in NEED_A_MODEL:
             tab.caption("These belong to a model. Start one under Template or Equations.")

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import harness
+from tests.browser.examples import on_klein
 
 ODD = "demand: q ~ p + `<b>x</b>` + `$a_1$`\nsupply: q ~ p + `[x](y)`\nendogenous: p"
 QUICK_CLICKS = """async ({ parentElement: frame }, names) => {
@@ -14,7 +15,7 @@ QUICK_CLICKS = """async ({ parentElement: frame }, names) => {
 
 @pytest.fixture
 def identify(page, url):
-    page.goto(f"{url}/identify")
+    page.goto(on_klein(f"{url}/identify"))
     expect(row(page, "consumption")).to_contain_text("Overidentified")
     return page
 

@@ -62,7 +62,7 @@ def test_every_view_shows_a_result_or_a_reason(work, view):
 
 
 def test_klein_by_five_estimators_with_its_conventions():
-    shown = text_of(open_page("estimate"))
+    shown = text_of(open_page("estimate", from_example("klein")))
     for expected in (
         "0.1929",
         "0.01730",

@@ -39,8 +39,8 @@ def model_of(app):
     return app.session_state["work"].model
 
 
-def test_it_opens_on_kleins_model_with_the_working():
-    text = text_of(open_page("identify"))
+def test_kleins_model_has_its_working():
+    text = text_of(open_page("identify", from_example("klein")))
     assert "4 to spare" in text and "5 × 9 submatrix has rank 5" in text and "Wg − Wp" in text
 
 
