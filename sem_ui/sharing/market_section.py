@@ -29,6 +29,8 @@ from sem_ui.charts.crossing import Mark, crossing_figure
 from sem_ui.session.tried import Tried
 from sem_ui.session.work import Work
 
+_ROUNDING = 1e-9  # of the data's range; a curve that is fixed upright leaves no more than this
+
 
 class Scene(NamedTuple):
     title: str
@@ -102,7 +104,7 @@ def _shift(work: Work, crossing: Crossing, lever: Lever, value: float, caveats: 
         f"{crossing.pair[side].label} {_direction(crossing.pair[side].inverse, pushes[side])}"
         for side in moved
     ]
-    effects = [_change(work, _axes(crossing)[i], moves[i]) for i in (1, 0)]
+    effects = [_change(work, crossing, i, moves[i]) for i in (1, 0)]
     name = work.describe(lever.column)
     sentence = (
         f"{_doubt(crossing, 'how far the market moves')}{_by(crossing)}, moving {name} from its mean of "
@@ -118,7 +120,7 @@ def _tax(work: Work, crossing: Crossing, tax: float, caveats: list[str]) -> Scen
     title, (paid, kept) = f"A tax of {number(tax, 3)} on each unit", crossing.taxed(tax)
     if not np.isfinite([paid, kept]).all():
         return Scene(title, f"{_by(crossing)}, no price clears the market under so large a tax.", caveats)
-    (share, low, high), (quantity, price) = crossing.share(tax), _axes(crossing)
+    (share, low, high), price = crossing.share(tax), crossing.market.price
     borne, opening = f"buyers bear {_percent(share)} of the tax", ""
     if low is None or high is None:
         opening = _doubt(crossing, "who bears the tax") or "These data cannot tell who bears the tax. "
@@ -129,7 +131,7 @@ def _tax(work: Work, crossing: Crossing, tax: float, caveats: list[str]) -> Scen
     sentence = (
         f"{opening}{_by(crossing)}, {borne}. They pay {_level(price, paid[1])} and sellers keep "
         f"{_level(price, kept[1])}, where both had {_level(price, crossing.equilibrium[1])}, and "
-        f"{_change(work, quantity, Estimate(paid[0] - crossing.equilibrium[0]))}."
+        f"{_change(work, crossing, 0, Estimate(paid[0] - crossing.equilibrium[0]))}."
     )
     figure = crossing_figure(crossing, work.describe, [Mark("Buyers pay", paid), Mark("Sellers keep", kept)])
     return Scene(title, sentence, caveats, figure, "The tax is a wedge between the two curves.")
@@ -159,11 +161,15 @@ def _level(term: Term, position: float) -> str:
     return number(exp(min(position, 700)) if is_log(term) else position)
 
 
-def _change(work: Work, term: Term, move: Estimate) -> str:
+def _change(work: Work, crossing: Crossing, axis: int, move: Estimate) -> str:
+    term = _axes(crossing)[axis]
+
     def amount(step: float) -> str:
         return f"{number(100 * expm1(min(step, 700)), 3)}%" if is_log(term) else number(step, 3)
 
     value, low, high = move
+    if abs(value) <= _ROUNDING * np.ptp(crossing.rows.observed(term.expr)):
+        return f"{_name(work, term)} would not change"
     interval = "" if low is None or high is None else f" (95% interval {amount(low)} to {amount(high)})"
     return f"{_name(work, term)} would change by {'+' * bool(value > 0)}{amount(value)}{interval}"
 

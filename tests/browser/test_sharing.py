@@ -5,7 +5,9 @@ import zipfile
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser import harness
+from sem_ui.session.work import from_example
+from sem_ui.sharing.link import token_of
+from tests.browser import harness, stage
 
 
 def download(page, button, folder):
@@ -57,3 +59,19 @@ def test_the_exports_download_and_the_report_draws_offline(page, url, browser, t
     with page.expect_download() as started:
         page.locator(".modebar-btn").first.click()
     assert started.value.suggested_filename.endswith(".svg")
+
+
+def test_the_tax_that_was_tried_outlasts_a_reload_and_is_in_the_report_under_save(page, url, tmp_path):
+    stage.visit(page, url, f"work={token_of(from_example('kmenta'))}&market=own")
+    stage.press(page, "Shift")
+    page.wait_for_function("() => localStorage['sem-lab:drafts']?.includes('tried_value')")
+    stage.press(page, "Tax")
+    stage.set_to(page, tax=4)
+    page.wait_for_function("""() => localStorage['sem-lab:drafts'].includes('"4.0"')""")
+    page.goto(f"{url}/identify")
+    press(page, "button", "Save")
+    report = download(page, "Download the report", tmp_path).read_text(encoding="utf-8")
+    assert "<h3>A change in income</h3>" in report
+    assert "<h3>A tax of 4.00 on each unit</h3>" in report
+    press(page, "button", "Add comments")
+    expect(page.get_by_text("It includes your shift and tax.")).to_be_visible()
