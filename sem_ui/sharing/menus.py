@@ -24,7 +24,7 @@ def save_menu() -> None:
     if not menu.open:
         return
     work = state.current()
-    with menu, st.container(width=340):
+    with menu, st.container(width=340, gap="xsmall"):
         st.markdown("**Model, data and comments in one file**")
         name, kind = f"{work.stem}.{EXTENSION}", "application/octet-stream"
         download("Download the work", current_as_file, name, kind, "download_work", type="primary")

@@ -129,9 +129,18 @@ def _verdicts(work: Work, model: sem.Model) -> list[str]:
 def _estimates(work: Work, fits: sem.Comparison, advice: Mapping[str, Advice]) -> list[str]:
     layout = judged_layout(fits, work.truth)
     table = results_table(layout, emphasis(fits, work.labels, advice))
+    # OLS is there to be compared, so its bias is no alarm.
+    alarms = [note for note in layout.notes if is_warning(note) and note.kind != "inconsistent"]
+    remarks = [note.body for note in layout.notes if note not in alarms]
+    box = (
+        [f'<p class="note warning">{"<br>".join(in_html(note.body) for note in alarms)}</p>']
+        if alarms
+        else []
+    )
     return [
         f'<div class="{"many" * (len(layout.titles) > 8)}">{table}</div>',
-        *_notes([*layout.facts, *layout.notes]),
+        *box,
+        *_notes([*layout.facts, *remarks]),
     ]
 
 
@@ -163,7 +172,7 @@ def _curve_by_curve(work: Work, fits: sem.Comparison) -> Iterator[str]:
 
 def _coefficient_charts(work: Work, fits: sem.Comparison) -> Iterator[str]:
     for label in _estimated(fits):
-        titles = {term: work.describe(term) for term in leading_terms(fits, label)}
+        titles = {term: f"{label}: {work.describe(term)}" for term in leading_terms(fits, label)}
         further = [note.body for note in _caveats(fits, [label]) if note.kind in ("inherited", "errors")]
         caption = " ".join([headline(fits, label), "Bars are 95% intervals.", *further])
         yield _figure(coefficient_figure(fits, label, work.truth, titles), caption)
