@@ -20,6 +20,9 @@ from sem_ui.widgets.uploads import Upload, uploader
 
 
 def save_menu() -> None:
+    if st.session_state.pop("to_export", False):
+        st.session_state["estimate_tab"] = "Export"
+        st.switch_page(page("estimate"))
     menu = st.popover("Save", icon=":material/save:", key="save_menu", on_change="rerun")
     if not menu.open:
         return
@@ -47,12 +50,8 @@ def _report() -> None:
     st.markdown("**A report to read or hand in**")
     with st.container(horizontal=True, vertical_alignment="center"):
         report_button("save_report")
-        if st.button("Add comments", type="tertiary", key="to_comments", on_click=_open_export):
-            st.switch_page(page("estimate"))
-
-
-def _open_export() -> None:
-    st.session_state.update(estimate_tab="Export", save_menu=False)
+        leave = {"to_export": True, "save_menu": False}
+        st.button("Add comments", type="tertiary", on_click=st.session_state.update, args=(leave,))
 
 
 def forget_button() -> None:

@@ -138,6 +138,7 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
     press(page, "Undo")
     expect(comments).to_have_value("On Klein.")
 
+    harness.settle(page)
     press(page, "Build", "link")
     text = page.get_by_role("textbox", name="The model as text")
     before = str(sem.example("klein").model)
