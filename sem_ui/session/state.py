@@ -20,7 +20,7 @@ _COMMON = Memory(32)  # of works on built-in data
 
 def current() -> Work:
     if "work" not in st.session_state:
-        st.session_state["work"] = from_example("klein")
+        st.session_state["work"] = from_example("kmenta")
     work: Work = st.session_state["work"]
     return work
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from sem_ui.session import drafts, state, storage
 from sem_ui.session.binding import bound
+from sem_ui.session.work import from_example
 from sem_ui.sharing.fields import MALFORMED, expect
 
 LONGEST_NAME, LONGEST_COMMENTS = 120, 20_000
@@ -40,9 +41,9 @@ def writeup_fields() -> None:
 def take_up_shared_writeup() -> None:
     """Give an earlier release's one write-up to the work that was open with it."""
     if (old := read_writeup(storage.read(_SHARED) or "")) != Writeup():
-        owner = state.current().identity if state.has_begun() else "klein"  # which that release opened on
-        comments = filter(None, (drafts.read(COMMENTS, identity=owner), old.comments))
-        drafts.add_texts(owner, {COMMENTS: "\n\n".join(comments)})
+        if not state.has_begun():
+            state.take_up(from_example("klein"))  # which that release opened on
+        drafts.write(COMMENTS, "\n\n".join(filter(None, (drafts.read(COMMENTS), old.comments))))
         drafts.write(_USUAL_AUTHOR, old.author or kept_writeup().author, of_work=False)
         storage.write(_SHARED, None)
 

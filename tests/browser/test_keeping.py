@@ -9,6 +9,7 @@ from sem_ui.session.work import Work, from_example
 from sem_ui.sharing.link import token_of, work_of
 from sem_ui.sharing.saved import load_work, save_work
 from tests.browser import harness
+from tests.browser.examples import on_klein
 from tests.engine.cases import MARKET, market
 
 MINE = Work(sem.parse_model(MARKET), sem.Table(market()), "mine.csv")
@@ -68,7 +69,7 @@ def test_work_outlasts_a_reload_a_link_and_a_second_tab_until_it_is_forgotten(pa
     harness.choose(page, "Data or example", "mine.csv")
     for name in ("Save", "Forget my work", "Yes, forget it all"):
         press(page, name)
-    expect(picker(page)).to_have_value(sem.example("klein").title)
+    expect(picker(page)).to_have_value(sem.example("kmenta").title)
     harness.settle(page)
     assert page.evaluate("Object.keys(localStorage).filter((key) => key.startsWith('sem-lab'))") == []
     assert not [cookie for cookie in page.context.cookies() if cookie["name"] == "sem_lab_kept"]
@@ -88,13 +89,13 @@ def test_the_menus_give_a_link_and_a_file_and_refuse_a_damaged_one(page, url):
     page.goto(f"{url}/identify")
     press(page, "Share")
     link = page.get_by_test_id("stPopoverBody").get_by_text("?work=").inner_text()
-    assert work_of(link.partition("?work=")[2].strip()).example == "klein"
+    assert work_of(link.partition("?work=")[2].strip()).example == "kmenta"
     page.keyboard.press("Escape")
     press(page, "Save")
     with page.expect_download() as started:
         press(page, "Download the work")
     saved = started.value.path().read_bytes()
-    assert load_work(saved).example == "klein"
+    assert load_work(saved).example == "kmenta"
     open_saved(page, saved[:300])
     expect(page.get_by_text("The saved work is damaged")).to_be_visible()
 
@@ -125,7 +126,7 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
         if tab:
             press(page, tab, "tab")
 
-    page.goto(f"{url}/estimate")
+    page.goto(on_klein(f"{url}/estimate"))
     press(page, "Export", "tab")
     comments = page.get_by_label("Your comments")
     comments.press_sequentially("Wages matter, é 😀")
@@ -155,7 +156,7 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
 
 
 def test_a_form_that_closes_over_its_text_keeps_it(page, url):
-    page.goto(f"{url}/build")
+    page.goto(on_klein(f"{url}/build"))
     press(page, "Data", "tab")
     harness.settle(page)
     page.get_by_text("Label the columns").click()

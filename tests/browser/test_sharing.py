@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from sem_ui.session.work import from_example
 from sem_ui.sharing.link import token_of
 from tests.browser import harness, stage
+from tests.browser.examples import on_klein
 
 
 def download(page, button, folder):
@@ -24,7 +25,7 @@ def press(page, role, name):
 
 
 def open_estimate(page, url):
-    page.goto(f"{url}/estimate")
+    page.goto(on_klein(f"{url}/estimate"))
     harness.settle(page)
 
 

@@ -49,9 +49,7 @@ class Student:
             harness.ROOT / "tests/fixtures/homework_v1.json"
         )
         expect(page.get_by_role("textbox", name=ESSAY.label)).to_be_visible()
-        self.go(BUILD)
-        harness.choose(page, "Data or example", self.name)
-        self.reload()
+        harness.settle(page)
 
     def go(self, *way):
         for role, name in way:

@@ -116,6 +116,12 @@ def test_the_one_writeup_of_version_1_goes_to_the_work_that_was_open():
     assert shown(run(reloaded(app), adopt=from_example("fulton_fish")))[1].startswith("Demand slopes")
 
 
+def test_a_writeup_with_no_kept_work_opens_on_klein():
+    app = run(browser={"report": (FIXTURES / "report_writeup_v1.json").read_text(encoding="utf-8")})
+    assert app.session_state["work"].example == "klein"
+    assert shown(reloaded(app))[1].startswith("Demand slopes")
+
+
 def test_work_kept_by_version_2_opens_with_its_comments():
     app = run(browser=KEPT)
     assert shown(app) == ("Student 17", "On food.")
@@ -136,7 +142,7 @@ def test_a_file_and_a_link_of_version_3_open():
     assert (work.example, str(work.model), work.settings.cov) == (stored["example"], stored["model"], "ewc")
 
 
-@pytest.mark.parametrize("stored", ["[", "7", '{"version":1,"texts":[[1],["klein","report_comments",2,0]]}'])
+@pytest.mark.parametrize("stored", ["[", "7", '{"version":1,"texts":[[1],["kmenta","report_comments",2,0]]}'])
 def test_damaged_drafts_are_passed_over(stored):
     assert shown(run(browser={"drafts": stored})) == ("", "")
 
