@@ -112,7 +112,7 @@ class Client:
         await self.connect()
         await self.open(page)
         if (asked := self.data("storage_before"))["awaited"]:
-            news = {"number": 1, "changes": self.stored, "refused": [], "missed": False}
+            news = {"number": 1, "changes": self.stored, "refused": [], "missed": False, "typed": []}
             await self.trigger("storage_before", "report", {"visit": asked["visit"], **news})
 
     async def upload(self, label: str, file_name: str, content: bytes) -> None:

@@ -45,7 +45,7 @@ class Student:
         self.actions = self._pace.actions
         self._number, self._random = number, random.Random(number)
         self._page = ""
-        self._question = Question(str(sem.example("klein").model), "klein")
+        self._question = Question(str(sem.example("kmenta").model), "kmenta")
         self.tasks: dict[Callable[[], Awaitable[None]], int]
         self.tasks = {self._estimate: 4, self._edit: 3, self._simulate: 3, self._identify: 2}  # how often
         self.tasks |= {self._policy: 2, self._bring_data: 1, self._learn: 2, self._do_homework: 1}
