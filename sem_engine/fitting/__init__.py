@@ -15,10 +15,11 @@ from sem_engine.fitting.diagnostics import (
     residual_correlations,
     system_tests,
 )
-from sem_engine.fitting.fit import Fit, coefficient_index, require_fit
+from sem_engine.fitting.estimates import coefficient_index, require_fit
+from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.hypotheses import Derived, _spare_rows, delta_method, wald
 from sem_engine.fitting.layout import Block, Layout
-from sem_engine.fitting.notes import WEAK
+from sem_engine.fitting.notes import WEAK, few_rows
 from sem_engine.fitting.one_equation import (
     anderson_rubin,
     anderson_rubin_parts,
@@ -57,6 +58,7 @@ __all__ = [
     "equation_tests",
     "estimate",
     "exogeneity_test",
+    "few_rows",
     "first_stage_residuals",
     "headline",
     "require_fit",

@@ -7,7 +7,8 @@ import pandas as pd
 from sem_engine.data import Sample
 from sem_engine.errors import EstimationError, SemError, counted
 from sem_engine.estimators import METHODS
-from sem_engine.fitting.fit import Fit, Run, caveats_of, coefficient_index
+from sem_engine.fitting.estimates import Run, coefficient_index
+from sem_engine.fitting.fit import Fit, caveats_of
 from sem_engine.fitting.layout import Block, Layout, Row
 from sem_engine.fitting.notes import WEAK, weak_notes
 from sem_engine.fitting.text import layout_text

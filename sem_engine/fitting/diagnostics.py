@@ -11,8 +11,9 @@ from sem_engine.errors import EstimationError, listed, suggestion
 from sem_engine.estimators import INDEPENDENT, METHODS, Options, Problem, fits_exactly
 from sem_engine.fitting.api import Study
 from sem_engine.fitting.categories import dummies_of
+from sem_engine.fitting.estimates import require_fit
 from sem_engine.fitting.findings import Findings
-from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.judging import judged
 from sem_engine.fitting.one_equation import (
     TOO_MANY_INSTRUMENTS,

@@ -12,7 +12,7 @@ from sem_engine.data import build_sample, unordered_time_column
 from sem_engine.errors import SemError
 from sem_engine.estimators import Clusters, Options, fits_exactly
 from sem_engine.fitting.covariances import resolved
-from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.groupings import groupings
 from sem_engine.fitting.one_equation import (
     anderson_rubin,
@@ -62,7 +62,7 @@ _ENOUGH_SWINGS = 80
 class Findings:
     """`fit` stands only for a sample and a covariance: each check uses the estimator that defines it."""
 
-    fit: Fit
+    fit: Estimates
     label: str
 
     @cached_property
@@ -254,7 +254,7 @@ class Findings:
                 dated = build_sample(edited(model, time=time), sample.columns.frame)
                 assert dated.columns is not None
                 if len({*np.sign(np.diff(dated.columns.rows))}) > 1:  # newest first does no harm
-                    test = error_tests(Fit(dated, self.fit._method, Options(), {}, None), self.label)[0]
+                    test = error_tests(Estimates(dated, self.fit._method, Options(), {}, None), self.label)[0]
                     return time if test.rejects and (test.p_value or 0) < SIGNIFICANCE / 5 else None
         return None
 
@@ -311,4 +311,4 @@ class Findings:
 
     def under(self, options: Options) -> "Findings":
         sample = self.fit._sample
-        return replace(self, fit=Fit(sample, self.fit._method, resolved(sample, options), {}, None))
+        return replace(self, fit=Estimates(sample, self.fit._method, resolved(sample, options), {}, None))

@@ -10,7 +10,8 @@ from sem_engine.arrays import Array, positive_inverse
 from sem_engine.errors import EstimationError, ModelError, listed
 from sem_engine.estimators import INDEPENDENT
 from sem_engine.fitting.categories import for_each_level
-from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.estimates import require_fit
+from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.trust import Trust, trust
 from sem_engine.formatting import number, printable
 from sem_engine.inference import Hypothesis, Test, cov_of, critical_value

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sem_engine.estimators import METHODS
+from sem_engine.fitting.estimates import Estimates, Run
 from sem_engine.fitting.findings import Findings
-from sem_engine.fitting.fit import Fit, Run
 from sem_engine.fitting.suitable_errors import Switch, suitable_errors
 from sem_engine.identification import identify
 
@@ -21,7 +21,7 @@ class Judgement:
 
 def judgement(run: Run) -> Judgement:
     if not isinstance(run.judgement, Judgement):
-        stand_in = Fit(run.sample, METHODS["2sls"], run.options, {}, None)
+        stand_in = Estimates(run.sample, METHODS["2sls"], run.options, {}, None)
         asked = {label: Findings(stand_in, label) for label in run.sample.model.labels}
         switch = suitable_errors(stand_in, list(asked.values()))
         decisive = {label: found.under(switch.options) if switch else found for label, found in asked.items()}

@@ -7,7 +7,7 @@ import numpy as np
 from sem_engine.errors import EstimationError, SemError, suggestion
 from sem_engine.estimators import Problem, design_of, fits_exactly
 from sem_engine.fitting.checks import first_stage_faults
-from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.estimates import Estimates, require_fit
 from sem_engine.fitting.over_time import serial_correlation, serial_hypothesis
 from sem_engine.identification import identify
 from sem_engine.inference import (
@@ -23,12 +23,12 @@ from sem_engine.inference import anderson_rubin as ar
 TOO_MANY_INSTRUMENTS = "It needs more rows than the system has predetermined variables."
 
 
-def own_problem(fit: Fit, label: str) -> Problem:
+def own_problem(fit: Estimates, label: str) -> Problem:
     """One equation with its own restrictions only."""
     return Problem(design_of(fit.model, (fit.model.equation(label).label,)), fit._sample.moments)
 
 
-def equation_problem(fit: Fit, label: str) -> Problem:
+def equation_problem(fit: Estimates, label: str) -> Problem:
     """The same, but raises if the instrument tests cannot use it."""
     require_fit(fit)
     problem = own_problem(fit, label)
@@ -44,7 +44,7 @@ def equation_problem(fit: Fit, label: str) -> Problem:
     return problem
 
 
-def place_of(fit: Fit, problem: Problem, term: str) -> int:
+def place_of(fit: Estimates, problem: Problem, term: str) -> int:
     label = problem.design.labels[0]
     names = endogenous_regressors(fit, label)
     if term not in names:
@@ -53,22 +53,22 @@ def place_of(fit: Fit, problem: Problem, term: str) -> int:
     return names.index(term)
 
 
-def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
+def anderson_rubin(fit: Estimates, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
     """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
     return ar.confidence_set(*anderson_rubin_parts(fit, equation, term), level)
 
 
-def anderson_rubin_parts(fit: Fit, equation: str, term: str) -> tuple[Partialled, int]:
+def anderson_rubin_parts(fit: Estimates, equation: str, term: str) -> tuple[Partialled, int]:
     problem = equation_problem(fit, equation)
     return partialled(problem, 0, fit._options.dependence), place_of(fit, problem, term)
 
 
-def endogenous_regressors(fit: Fit, equation: str) -> list[str]:
+def endogenous_regressors(fit: Estimates, equation: str) -> list[str]:
     design = design_of(fit.model, (fit.model.equation(equation).label,))
     return [fit.model.coefficients[j][1] for j in design.free[design.endogenous]]
 
 
-def error_tests(fit: Fit, label: str) -> tuple[Test, Test]:
+def error_tests(fit: Estimates, label: str) -> tuple[Test, Test]:
     """Of serial correlation and of heteroskedasticity."""
     sample, dependence = fit._sample, fit._options.dependence
     return (

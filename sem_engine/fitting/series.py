@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sem_engine.arrays import Array
-from sem_engine.fitting.fit import Fit, require_fit
+from sem_engine.fitting.estimates import require_fit
+from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.over_time import unweighted
 from sem_engine.model import Term
 

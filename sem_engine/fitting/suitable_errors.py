@@ -10,8 +10,8 @@ import numpy as np
 from sem_engine.arrays import Indices
 from sem_engine.errors import SemError
 from sem_engine.estimators import Clusters, Options, default_cosines
+from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.findings import Findings
-from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.groupings import Grouping, groupings
 from sem_engine.fitting.notes import FEW_CLUSTERS
 from sem_engine.fitting.one_equation import own_problem
@@ -32,7 +32,7 @@ class Switch:
     witnesses: tuple[str, ...] = ()  # the equations that show it, unless it lies in the layout of the data
 
 
-def suitable_errors(fit: Fit, equations: Sequence[Findings]) -> Switch | None:
+def suitable_errors(fit: Estimates, equations: Sequence[Findings]) -> Switch | None:
     """The most general kind that any equation needs, if the fit has another. One fit has one kind."""
     usable = [found for found in equations if not (found.unidentified or found.fault)]
     asked = fit._options
@@ -67,7 +67,7 @@ def _labels(equations: Sequence[Findings]) -> tuple[str, ...]:
     return tuple(found.label for found in equations)
 
 
-def _clusters(fit: Fit, equations: Sequence[Findings]) -> tuple[str, ...]:
+def _clusters(fit: Estimates, equations: Sequence[Findings]) -> tuple[str, ...]:
     for units in groupings(fit._sample):
         enough = units.size >= min(ENOUGH_UNITS, fit.nobs / units.size)
         if (units.is_panel and enough) or _share_shocks(equations, units.codes):
@@ -75,7 +75,7 @@ def _clusters(fit: Fit, equations: Sequence[Findings]) -> tuple[str, ...]:
     return ()
 
 
-def _periods(fit: Fit, equations: Sequence[Findings], units: Grouping) -> tuple[str, ...]:
+def _periods(fit: Estimates, equations: Sequence[Findings], units: Grouping) -> tuple[str, ...]:
     """The time column, if shocks hit all units at once and no effects absorb them."""
     with suppress(SemError):
         codes = fit._sample.codes(units.time) if units.time else None
@@ -107,7 +107,7 @@ def _for_series(plain: Options, equations: Sequence[Findings]) -> Options:
     return replace(plain, cov="ewc") if enough else replace(plain, cov="hac", small_sample=True)
 
 
-def _is_cramped(fit: Fit, equations: Sequence[Findings]) -> bool:
+def _is_cramped(fit: Estimates, equations: Sequence[Findings]) -> bool:
     """Whether dividing by T and using the normal distribution would alone make intervals miss too often."""
     problems = [own_problem(fit, found.label) for found in equations]
     spare = min(problem.freedom - problem.size for problem in problems)

@@ -1,14 +1,14 @@
 """`trust`: how far a number computed from a fit can be relied on. It reads the findings that `advise` reads."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
+from sem_engine.fitting.estimates import Estimates, require_fit
 from sem_engine.fitting.findings import Findings, Flaw, Verdict
-from sem_engine.fitting.fit import Fit, require_fit
 from sem_engine.fitting.judging import advised_method, judged, judgement
-from sem_engine.fitting.notes import WEAK, few_rows
+from sem_engine.fitting.notes import few_rows
 from sem_engine.identification import identify
 from sem_engine.inference import ERRORS, ConfidenceSet, Strength
 from sem_engine.notes import Note, warning
@@ -53,7 +53,7 @@ class Trust:
         return Note("exact_identification", words, self.verdicts) if self.exact else None
 
 
-def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
+def trust(fit: Estimates, equations: Iterable[str] | str | None = None) -> Trust:
     """For a number that depends on these equations of a fit, by default all. The tests are run once."""
     require_fit(fit)
     asked = (
@@ -81,16 +81,7 @@ def trust(fit: Fit, equations: Iterable[str] | str | None = None) -> Trust:
     )
 
 
-def unnoted_caveats(fit: Fit) -> Iterator[Note]:
-    """The caveat of each equation that was estimated, unless the fit's own notes say as much."""
-    noted = {(note.kind, label) for note in fit.notes for label in note.subject}
-    for label in fit.equations:
-        if caveat := trust(fit, label).caveat:
-            said = (WEAK, label) if caveat.kind == "weak" else (caveat.kind, fit.method)
-            yield from [caveat] * (said not in noted)
-
-
-def _as_estimated(fit: Fit, found: Findings) -> tuple[Verdict, str]:
+def _as_estimated(fit: Estimates, found: Findings) -> tuple[Verdict, str]:
     """The verdict on one equation as this fit estimates it, and the kind of caveat."""
     method = fit._method
     if found.verdict == "unidentified" or found.label in fit.skipped:
@@ -111,11 +102,11 @@ def _as_estimated(fit: Fit, found: Findings) -> tuple[Verdict, str]:
     return found.verdict, "weak" * (found.verdict == "weak")
 
 
-def _uses_instruments(fit: Fit) -> bool:
+def _uses_instruments(fit: Estimates) -> bool:
     return fit._method.instrumented and not (fit._method.needs_kappa and (fit._options.kappa or 0) < 0.9)
 
 
-def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
+def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
     """Of the first cause, with a fault of the equation's own before one that it inherits."""
     kind = min(causes.values(), key=lambda cause: cause == "inherited")
     labels = [label for label, cause in causes.items() if cause == kind]
@@ -155,7 +146,7 @@ def _caveat(fit: Fit, causes: Mapping[str, str]) -> Note:
     return warning(kind, words, labels)
 
 
-def _wrong_errors(fit: Fit, labels: Iterable[str]) -> Note | None:
+def _wrong_errors(fit: Estimates, labels: Iterable[str]) -> Note | None:
     switch, used = judgement(fit._run).switch, fit._options
     if switch is None or (switch.options.cov, switch.options.small_sample) == (used.cov, used.small_sample):
         return None
@@ -167,7 +158,7 @@ def _wrong_errors(fit: Fit, labels: Iterable[str]) -> Note | None:
     return Note("errors", f"Intervals may be too short: these data call for {wanted}.", labels)
 
 
-def _must_agree(fit: Fit, found: Mapping[str, Findings]) -> bool:
+def _must_agree(fit: Estimates, found: Mapping[str, Findings]) -> bool:
     """An overidentified equation moves the system estimates of every other."""
     verdicts = identify(fit.model)
     joint = any(METHODS[key].system for key in fit._run.estimated)
@@ -177,7 +168,7 @@ def _must_agree(fit: Fit, found: Mapping[str, Findings]) -> bool:
     )
 
 
-def _common_method(fit: Fit, found: Mapping[str, Findings]) -> str:
+def _common_method(fit: Estimates, found: Mapping[str, Findings]) -> str:
     """One method for all: an equation that needs no instruments loses nothing by another's."""
     methods = [advised_method(fit._run, each) for each in found.values()]
     return max(methods, key=lambda key: (METHODS[key].system, METHODS[key].instrumented), default=fit.method)
