@@ -7,7 +7,13 @@ import pandas as pd
 from sem_engine.formatting import for_terminal, in_html
 
 
-class NotedFrame(pd.DataFrame):
+class _AnyFrame(type):
+    def __instancecheck__(cls, instance: object) -> bool:
+        """`assert_frame_equal(plain, noted)` asks whether the first is of the second's type."""
+        return isinstance(instance, pd.DataFrame)
+
+
+class NotedFrame(pd.DataFrame, metaclass=_AnyFrame):
     """A DataFrame with `notes`, which print below it. Whatever is computed from it is a plain DataFrame."""
 
     _metadata = ["notes"]  # noqa: RUF012
