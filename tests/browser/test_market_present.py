@@ -3,11 +3,12 @@
 from playwright.sync_api import expect
 
 from tests.browser import harness
+from tests.browser.examples import on_klein
 
 
 def test_a_clicker_runs_another_page_and_its_chart_fits_a_large_screen(page, url):
     page.set_viewport_size({"width": 1920, "height": 1080})
-    page.goto(f"{url}/multipliers")
+    page.goto(on_klein(f"{url}/multipliers"))
     harness.settle(page)
     page.get_by_role("button", name="Present").click()
     controls, tabs = page.locator(".st-key-policy_controls"), page.get_by_role("tab")

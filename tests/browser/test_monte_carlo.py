@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from benchmarks.monte_carlo_drag import PILE, drag
 from tests.browser import harness
+from tests.browser.examples import on_klein
 
 
 def test_one_sample_plays_to_a_thousand_and_then_moves_during_a_drag(page, url):
@@ -61,7 +62,7 @@ def test_a_long_run_shows_progress_and_stops(page, url):
 
 
 def test_a_typed_true_value_is_simulated(page, url):
-    page.goto(f"{url}/monte_carlo?experiment=own")
+    page.goto(on_klein(f"{url}/monte_carlo?experiment=own"))
     expect(page.get_by_text("The truth is 0.125.").first).to_be_visible()
     harness.settle(page)
     grid = page.get_by_test_id("stDataFrame")

@@ -112,4 +112,4 @@ def test_unusable_settings_from_the_browser_replace_no_work(monkeypatch, sent):
     monkeypatch.setattr(page, "mount", lambda *_, **__: {"action": "estimate", "query": sent})
     app = open_page("market")
     assert "market" in app.error[0].value or "equilibrium" in app.error[0].value
-    assert app.session_state["work"].example == "klein"
+    assert app.session_state["work"].untouched_example and "history" not in app.session_state
