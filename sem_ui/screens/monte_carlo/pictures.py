@@ -154,9 +154,8 @@ class Camera:
         )
         if judged.weak and not math.isnan(found.anderson_rubin):
             return (
-                f"{facts} The instruments are weak: the first-stage F is near {strength}, and the bar for "
-                f"{judged.case} is {judged.critical:.4g}. The Anderson–Rubin set allows for that, and holds the truth "
-                f"{found.anderson_rubin:.0%} of the time."
+                f"{facts} Weak instruments: the first-stage F is near {strength}; the bar for {judged.case} is "
+                f"{judged.critical:.4g}. Anderson–Rubin sets hold the truth {found.anderson_rubin:.0%} of the time."
             )
         return f"{facts} The first-stage F is near {strength}." if self.technical else facts
 
