@@ -311,7 +311,7 @@ def test_a_download_outlasts_the_clicks_of_others(server):
         path = await client.prepare_download("Download the report")
         for _ in range(3):
             await other.open("")
-        assert re.search(b"Klein|Kmenta", await client.fetch(path))
+        assert b"Kmenta" in await client.fetch(path)
         await asyncio.gather(client.close(), other.close())
 
     run(visit())
