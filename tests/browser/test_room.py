@@ -174,12 +174,7 @@ def test_the_class_samples_the_stages_market_and_then_is_one(hall):
 
 
 def test_an_instructor_rehearses_alone_on_their_own_market(hall):
-    hall.start("/")
-    hall.press("Hide")
-    hall.projector.get_by_role("button", name="Real market").click()
-    expect(hall.projector.get_by_role("button", name="Simulated")).to_be_visible()
-    harness.settle(hall.projector)
-    hall.projector.get_by_role("button", name="Room: 0 in").click()
+    hall.start("/?market=own")
     hall.press("Start: One sample each")
     hall.shows("your market")
     hall.press("Add a robot class")
