@@ -7,10 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import harness
+from tests.browser.examples import on_klein
 from tests.browser.harness import choose, settle
 from tests.engine.cases import data
 
-PAGES = {"build": "Your model", "estimate": "−0.2324"}
+PAGES = {"build": "Your model", "estimate": "−0.2436"}
 COUNT_PRESSES = """() => {
     window.presses = 0;
     for (const kind of ["pointerdown", "keydown"]) addEventListener(kind, () => presses++, true);
@@ -114,7 +115,7 @@ def test_column_names_stay_plain_text_on_every_page(page, url):
 
 
 def test_escape_closes_a_dropdown_and_leaves_its_value(page, url):
-    page.goto(f"{url}/build")
+    page.goto(on_klein(f"{url}/build"))
     page.get_by_text("Time, panels and weights").click()
     for tab, labels in ("Equations", ["Time column", "Left side", "Regressors"]), ("Template", ["Output"]):
         page.get_by_role("tab", name=tab).click()
@@ -130,7 +131,7 @@ def test_escape_closes_a_dropdown_and_leaves_its_value(page, url):
 
 def test_two_quick_clicks_both_count(page, url):
     """The second click reaches the server with the text that the first has just made out of date."""
-    page.goto(f"{url}/build")
+    page.goto(on_klein(f"{url}/build"))
     settle(page)
     page.evaluate("""async () => {
         for (const box of [...document.querySelectorAll('[class*="_constant"] input')].slice(1)) {

@@ -3,10 +3,12 @@
 from playwright.sync_api import expect
 
 from tests.browser import harness
+from tests.browser.examples import on_klein
 
 
 def test_a_policy_lesson(page, url):
     page.goto(f"{url}/multipliers")
+    page.get_by_role("button", name="open Klein's Model I").click()
     expect(page.get_by_text("(X) by +1.82 at once")).to_be_visible()
     chart = page.locator(".js-plotly-plot").first
     expect(chart.get_by_text("With the change")).to_be_visible()
@@ -43,7 +45,7 @@ def test_a_policy_lesson(page, url):
 
 def test_a_phone_gets_the_chart_before_the_controls(page, url):
     page.set_viewport_size(harness.PHONE)
-    page.goto(f"{url}/multipliers")
+    page.goto(on_klein(f"{url}/multipliers"))
     chart = page.locator(".js-plotly-plot").first
     expect(chart).to_be_visible()
     box, control = chart.bounding_box(), page.get_by_role("combobox", name="Change").bounding_box()

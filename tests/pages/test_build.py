@@ -44,8 +44,13 @@ def upload(app, content, name="mine.csv"):
     return app
 
 
+def test_a_newcomer_sees_the_food_market_in_its_template():
+    app = open_page("build")
+    assert model_of(app) == KMENTA and widget(app, "place_income").value == "demand"
+
+
 def test_dropdowns_and_text_follow_each_other():
-    app = open_page("build", from_example("kmenta"))
+    app = open_page("build", from_example("kmenta"), build_tab="Equations")
     widget(app, "equation0_regressors").select("lag(income)").run()
     assert model_of(app).startswith("demand: quantity ~ price + income + lag(income)\n")
     widget(app, "model_text").set_value("buyers: log(quantity) ~ log(price) - 1").run()
@@ -55,7 +60,7 @@ def test_dropdowns_and_text_follow_each_other():
 
 
 def test_verdicts_follow_every_change_and_undo_goes_back():
-    app = open_page("build", from_example("kmenta"))
+    app = open_page("build", from_example("kmenta"), build_tab="Equations")
     assert "Not identified" not in text_of(app)
     widget(app, "equation0_regressors").unselect("income").run()
     assert "To trace out supply, something must shift demand" in text_of(app)
@@ -77,7 +82,7 @@ def test_a_model_with_an_identity_from_dropdowns_alone():
 
 
 def test_bad_text_is_kept_and_the_model_stays():
-    app = open_page("build")
+    app = open_page("build", from_example("klein"))
     widget(app, "model_text").set_value("C ~ P +").run()
     assert "Line 1" in app.error[0].value
     assert widget(app, "model_text").value == "C ~ P +" and labelled(app.button, "Estimate it").disabled
@@ -87,7 +92,7 @@ def test_bad_text_is_kept_and_the_model_stays():
 
 
 def test_a_change_that_makes_no_sense_is_refused():
-    app = open_page("build", from_example("kmenta"))
+    app = open_page("build", from_example("kmenta"), build_tab="Equations")
     widget(app, "instruments").select("price").run()
     assert "cannot also be an instrument" in app.session_state["notice"]
     assert model_of(app) == KMENTA
@@ -167,7 +172,7 @@ def test_data_that_the_browser_could_not_keep_get_their_model_back():
 def test_an_unreadable_file_loses_nothing():
     app = upload(open_page("build"), b"\x89PNG\r\n\x1a\n" + bytes(200), "photo.csv")
     assert "unchanged" in app.error[0].value
-    assert model_of(app) == KLEIN
+    assert model_of(app) == KMENTA
 
 
 def test_an_ambiguous_file_is_settled_by_a_click():

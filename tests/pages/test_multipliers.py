@@ -37,8 +37,8 @@ def own(text, rows=60, **fields):
     return Work(sem.parse_model(text), sem.Table(frame), "Mine", **fields)
 
 
-def test_opens_on_klein_with_a_rise_in_spending():
-    app = open_page("multipliers")
+def test_klein_is_one_click_away_and_opens_with_a_rise_in_spending():
+    app = open_page("multipliers").button(key="policy_klein").click().run()
     assert (
         "raising government spending (G) by 1 from 1925 on moves private product (X) by +1.82 at once, "
         "+5.27 after 3 periods and +2.33 in" in text_of(app)
@@ -48,7 +48,7 @@ def test_opens_on_klein_with_a_rise_in_spending():
 
 
 def test_controls_change_the_experiment():
-    app = open_page("multipliers")
+    app = open_page("multipliers", from_example("klein"))
     widget(app, "G by").set_value(-2)
     widget(app, "From").set_value(9)
     widget(app, "Lasting").set_value("One-off")
@@ -63,7 +63,7 @@ def test_controls_change_the_experiment():
 
 
 def test_keynesian_cross_is_one_click_away_and_its_balanced_budget_multiplier_is_one():
-    app = open_page("multipliers")
+    app = open_page("multipliers", from_example("klein"))
     widget(app, "Keynesian cross").click().run()
     assert "a multiplier of 2.59" in text_of(app)
     assert json.loads(app.get("plotly_chart")[1].proto.spec)["data"][0]["x"] == pytest.approx([25, 25])

@@ -65,7 +65,7 @@ def test_a_later_upload_can_replace_the_data_and_a_new_version_does_so_unasked()
 
 def test_one_bad_file_among_several_is_named_and_can_be_passed_over():
     app = upload(open_page("build"), "GDP.csv", "CONS.csv", photo=b"\x89PNG\r\n\x1a\n" + bytes(200))
-    assert "photo: The file is a picture" in text_of(app) and app.session_state["work"].example == "klein"
+    assert "photo: The file is a picture" in text_of(app) and app.session_state["work"].example == "kmenta"
     assert press(app, "Go on without it").name == "GDP.csv and CONS.csv"
 
 

@@ -33,7 +33,9 @@ def adopt_table(table: sem.Table, name: str, moment_rows: int | None = None) -> 
 
 
 def _suits(old: Work, table: sem.Table) -> bool:
-    """A model of the user's own also stays when it lacks only a few columns."""
+    """A model of the user's own also stays when it lacks only a few columns. The opening one is nobody's claim."""
+    if old.untouched_example and not state.has_begun():
+        return False
     needed = set(old.model.sources)
     found = needed & {str(column) for column in table.frame.columns}
     return not old.unbuilt and (found == needed or (old.has_own_model and len(found) > len(needed) / 2))
