@@ -34,7 +34,7 @@ with left:
     grid(model, label)
     notes([*legend(model), *row_notes(model)])
 with right, st.container(key="identify_verdict", gap="xsmall"):
-    verdict(worked)
+    verdict(worked, brief=True)
     notes(recount_notes(model))
     if doubts := contradictions(model) or answers(model):
         offers(doubts, adopt=lambda text: apply_edit(parse_model(text)), said=worked.why)
@@ -51,7 +51,7 @@ with st.container(key="identify_details"):
 opened = next((index for index, tab in enumerate(tabs) if tab.open), 0)
 with tabs[opened], explained(st.info):
     if opened == 0:
-        working(worked)
+        working(worked, brief=True)
     elif opened == 1:
         matrices.structure(model)
         matrices.reduced_form(model)

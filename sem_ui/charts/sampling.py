@@ -9,12 +9,11 @@ import plotly.graph_objects as go
 
 from sem_engine.arrays import Array
 from sem_engine.estimators import METHODS
-from sem_engine.formatting import number
+from sem_engine.formatting import number, unquoted
 from sem_engine.simulation import (
     LEVEL,
     Key,
     Runs,
-    coefficient_name,
     draws_of,
     instruments_of,
     scores_of,
@@ -94,7 +93,9 @@ def distributions(runs: Runs, key: Key, height: int = 340, title: str = "") -> g
     return figure(
         traces,
         height,
-        xaxis=axis(f"Estimated {title or coefficient_name(key)}", range=[low, high]),
+        xaxis=axis(
+            f"Estimated {title or unquoted(f'coefficient of {key[1]} in {key[0]}')}", range=[low, high]
+        ),
         yaxis=axis("Density", range=[0, 1.34 * top], showticklabels=False, showgrid=False),
         annotations=labels,
         shapes=shapes,

@@ -4,6 +4,7 @@ import streamlit as st
 
 from sem_engine.fitting import Trust
 from sem_engine.formatting import markdown, unquoted
+from sem_ui.session import state
 
 _MARKS = {
     "report": ":gray[:material/info:]",
@@ -13,8 +14,15 @@ _MARKS = {
 }
 
 
-def caveat(trust: Trust) -> None:
-    """One line, or nothing where the estimates are sound."""
+def textbook_remark() -> str:
+    """So that a warning on a published example is not taken for the student's own mistake."""
+    example = state.current().untouched_example
+    return "These estimates are the textbook's." if example and example.book_note else ""
+
+
+def caveat(trust: Trust, opening: str = "") -> None:
+    """One line, or nothing where the estimates are sound. `opening` goes before a warning."""
     if trust.caveat:
         show = st.caption if trust.sound else st.markdown
-        show(f"{_MARKS[trust.verdict]} {markdown(unquoted(trust.caveat.body))}")
+        words = trust.caveat.body if trust.sound else f"{opening} {trust.caveat.body}".strip()
+        show(f"{_MARKS[trust.verdict]} {markdown(unquoted(words))}")

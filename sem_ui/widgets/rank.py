@@ -26,10 +26,15 @@ class _Row:
     kind: str = ""  # "struck" or "total"
 
 
-def working(worked: Explanation) -> None:
-    """Needs no page around it, so that a lesson or a practice question can show it too."""
+def working(worked: Explanation, *, brief: bool = False) -> None:
+    """Needs no page around it, so that a lesson or a practice question can show it too.
+
+    `brief` folds the words away, where the equation is identified.
+    """
     st.html(tableau_html(worked))
-    say(_reading(worked))
+    folded = brief and worked.verdict.identified
+    with st.expander("How to read this", type="compact") if folded else st.container():
+        say(_reading(worked))
     if worked.mixture is not None:
         st.subheader("The mixture that looks just like it", anchor=False)
         st.html(mixture_html(worked, worked.mixture))

@@ -21,6 +21,7 @@ def text_of(app):
     """All the prose and HTML on the page, without Markdown's backslashes or the glossary's marks."""
     kinds = ("markdown", "caption", "error", "warning", "info", "success", "latex")
     parts = [element.value for kind in kinds for element in app.get(kind)]
+    parts += [element.label for element in app.expander]
     parts += [element.proto.body for element in app.get("html")]
     text = re.sub(r'<span class="sem-term"[^>]*>(.*?)</span>', r"\1", "\n".join(parts))
     return text.replace("\\", "").replace("\u2060", "")

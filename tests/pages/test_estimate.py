@@ -77,6 +77,25 @@ def test_klein_by_five_estimators_with_its_conventions():
         assert expected in shown
 
 
+def test_each_equation_has_one_line_of_verdict_with_its_reasons_folded_away():
+    app = open_page("estimate", from_example("kmenta"))
+    demand = app.expander[0]
+    assert "Report 2SLS" in demand.label and "is −0.244; OLS says −0.316" in text_of(app)
+    assert not demand.proto.expanded and "your argument to make" in text_of(demand)
+    assert "textbook's" not in text_of(app)
+
+
+def test_kleins_warnings_come_after_their_context_and_give_sets_in_words():
+    work = from_example("klein")
+    app = open_page("estimate", work)
+    assert app.caption[0].value.replace("\\", "") == (
+        "21 years are few to learn from. These estimates are the textbook's."
+    )
+    assert "P could be below 0.541 or above 2.95" in text_of(app) and "∞" not in text_of(app)
+    changed = work.with_model(sem.parse_model(str(work.model).replace(" + A", "")))
+    assert "textbook's" not in text_of(open_page("estimate", changed))
+
+
 def test_the_reason_stands_where_the_numbers_would():
     app = open_page("estimate", simulated("demand: q ~ p + m\nsupply: q ~ p\nendogenous: p"))
     assert 'colspan="4">demand is not identified' in text_of(app)

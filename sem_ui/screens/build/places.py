@@ -77,6 +77,7 @@ def _row(template: Template, term: Term, rows: list[Term]) -> None:
     place = template.place(work.model, term)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         label = work.labels.get(subject.title) if isinstance(subject.expr, Column) else None
+        label = None if label == subject.title else label
         st.markdown(
             f"**{markdown(subject.title)}**" + (f" :small[{markdown(label)}]" if label else ""),
             width="stretch",

@@ -1,5 +1,6 @@
 """The model as typeset equations with a verdict on each, and what the data say against it."""
 
+from itertools import filterfalse
 from typing import Any
 
 import streamlit as st
@@ -8,7 +9,7 @@ import sem_engine as sem
 from sem_engine.data import Sample, build_sample, offers
 from sem_engine.errors import counted, listed
 from sem_engine.fitting import Study
-from sem_engine.formatting import markdown, warning
+from sem_engine.formatting import is_warning, markdown, warning
 from sem_engine.identification import Identification
 from sem_engine.model import CONSTANT, typeset_equation, typeset_identity, typeset_name, typeset_term
 from sem_engine.teaching.working import hint
@@ -31,18 +32,21 @@ def estimate_button(ready: bool) -> None:
 
 
 def typeset_model() -> None:
+    """An example's small print is folded away until the model is changed."""
     if not is_built():
         _question()
         return
     work, sample, verdicts = state.current(), _sample(), _verdicts()
-    model = work.model
+    model, folded = work.model, []
     with st.container(gap="xxsmall", key="typeset"):
         for index, equation in enumerate(model.equations):
             verdict = verdicts[equation.label]
             st.markdown(_titled(equation.label, verdicts), help=markdown(verdict.reason))
             st.latex(typeset_equation(equation, index, len(model.equations), model.effects))
             plain = hint(model, equation.label, work.describe) if _agrees(equation.label, verdicts) else ""
-            if plain or not (verdict.identified or verdicts.singular):
+            if plain and work.untouched_example:
+                folded.append(f"{equation.label}: {plain}")
+            elif plain or not (verdict.identified or verdicts.singular):
                 widgets.notes([plain or verdict.reason])
         if model.identities:
             st.markdown("**Identities**")
@@ -52,11 +56,14 @@ def typeset_model() -> None:
             st.markdown("**New variables**")
         for definition in model.definitions:
             st.latex(rf"{typeset_name(definition.name)} \equiv {typeset_term(definition.term)}")
-    _findings(sample, verdicts)
+    facts = _findings(sample, verdicts)
+    widgets.notes(filter(is_warning, facts))
+    with st.expander("How it works", type="compact") if work.untouched_example else st.container():
+        widgets.notes([*folded, *filterfalse(is_warning, facts)])
 
 
-def _findings(sample: Sample | sem.SemError, verdicts: Identification) -> None:
-    """What is wrong, then what one click can put right, and last the small print."""
+def _findings(sample: Sample | sem.SemError, verdicts: Identification) -> list[str]:
+    """Show what stops the model and what one click can put right, and return the other notes."""
     work = state.current()
     built = sample if isinstance(sample, Sample) else None
     found = state.remembered("offers", lambda: offers(work.model, work.data, built))
@@ -75,7 +82,7 @@ def _findings(sample: Sample | sem.SemError, verdicts: Identification) -> None:
     else:
         st.error(markdown(str(sample)))
         widgets.offers([*sample.offers, *found], said=str(sample))
-    widgets.notes(fact for fact in facts if fact not in reasons)
+    return [fact for fact in facts if fact not in reasons]
 
 
 def verdict_strip() -> None:

@@ -42,13 +42,11 @@ class _Draft:
 def template_editor() -> None:
     work, draft = state.current(), _draft()
     template = draft.template if draft else template_of(work.model)
-    st.pills(
-        "What do you want to estimate?",
-        TEMPLATES,
-        required=True,
-        wrap=True,
-        **bound("template", template and template.name, _choose_template),
-    )
+    kind = bound("template", template and template.name, _choose_template)
+    if work.example:  # which has answered the question already
+        st.selectbox("Kind of model", TEMPLATES, index=0 if template else None, width=340, **kind)
+    else:
+        st.pills("What do you want to estimate?", TEMPLATES, required=True, wrap=True, **kind)
     if template and template.story:
         st.caption(template.story)
     if draft:

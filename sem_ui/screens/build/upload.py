@@ -24,7 +24,11 @@ def upload_bar() -> None:
         uploader("Upload data files", _SLOT, _receive, several=True, labelled=False)
         with st.popover("Paste", icon=":material/content_paste:"):
             _paste()
-        st.caption(f"{listed(PACKAGES, word='or')}: one or several.")
+        st.caption(
+            "Bring your own data",
+            help=f"{listed(PACKAGES, word='or')}: one file or several.",
+            width="content",
+        )
     if batch := st.session_state.get(_SLOT):
         batch_status(batch)
 

@@ -1,4 +1,4 @@
-"""The first tab: the advice, then charts beside the table of estimates."""
+"""The first tab: the verdicts, then charts beside the table of estimates."""
 
 from math import nan
 
@@ -15,7 +15,7 @@ from sem_engine.teaching.working import leading_terms
 from sem_ui import stage, widgets
 from sem_ui.charts.coefficients import coefficient_figure
 from sem_ui.charts.market import market_figure
-from sem_ui.screens.estimate.advice import SIDE_BY_SIDE, TABLE_ANCHOR, advice_cards
+from sem_ui.screens.estimate.advice import MOST_LINES, TABLE_ANCHOR, verdict_lines
 from sem_ui.screens.estimate.controls import pick
 from sem_ui.session import state
 from sem_ui.session.meaning import emphasis
@@ -32,7 +32,8 @@ def overview(fits: sem.Comparison) -> None:
     urgent = [note for note in notes if is_warning(note) and note.kind != WEAK]
     widgets.offers(offered)
     widgets.notes([*(work.table.notes if work.truth else []), *urgent])
-    advice_cards(fits)
+    with st.container(gap="xsmall"):
+        verdict_lines(fits)
     charts, numbers = (
         st.columns([9, 11], gap="medium") if len(layout.titles) < 8 else (st.container(), st.container())
     )
@@ -66,7 +67,7 @@ def _charts(fits: sem.Comparison) -> None:
     labels = [label for label in fits.model.labels if any(label in fit.equations for fit in fits.values())]
     if labels and state.current().moment_rows is None and (market := market_of(fits.model)):
         _curves(fits, market)
-    if len(fits.model.labels) > SIDE_BY_SIDE:  # the advice has asked which
+    if len(fits.model.labels) > MOST_LINES:  # the advice has asked which
         labels = [label for label in labels if label == st.session_state["equation"]]
     if labels:
         _coefficients(fits, pick("Equation", labels, "equation"))

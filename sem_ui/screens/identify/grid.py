@@ -38,9 +38,7 @@ def grid(model: sem.Model, chosen: str) -> None:
 
 def legend(model: sem.Model) -> list[str]:
     """How to use the grid, and what it cannot show."""
-    lines = ["Click a box to include or exclude a variable, and a name to see why. = marks the left side."]
-    if meanings := [words for name in model.columns if (words := state.current().describe(name)) != name]:
-        lines.append(f"The variables include {listed(meanings)}.")
+    lines = ["Click a box to put a variable in or out. = marks the left side."]
     if len(model.equations) > _ROWS_IN_VIEW:
         lost = [label for label, verdict in sem.identify(model).items() if not verdict.identified]
         lines.append(

@@ -112,6 +112,8 @@ def _read_text(offered: str = "") -> None:
 def _variables(model: sem.Model) -> None:
     work, shown = state.current(), {term.title for term in columns_of(model)}
     spare = [name for name in map(str, work.table.frame.columns) if name not in shown]
+    if meanings := [words for name in model.columns if (words := work.describe(name)) != name]:
+        st.caption(markdown(f"The variables include {listed(meanings)}."), width=320)
     with st.form("identify_variable", border=False, width=320):
         hint = (
             "rainfall, or lag(Q)" if systems.is_invented(work) or not spare else listed(spare[:3], word="or")

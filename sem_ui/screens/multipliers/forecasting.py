@@ -14,7 +14,7 @@ from sem_engine.formatting import amount, markdown, unquoted
 from sem_ui.charts.policy import Calendar, forecast_figure
 from sem_ui.screens.multipliers.lab import Experiment, Lab
 from sem_ui.session import state
-from sem_ui.widgets import caveat, chart, explained, notes, table
+from sem_ui.widgets import caveat, chart, explained, notes, table, textbook_remark
 
 _LEVEL = 0.95
 _PAST = 24  # periods drawn before the forecast
@@ -39,7 +39,7 @@ def forecast(lab: Lab, experiment: Experiment) -> None:
         with above:
             sentence = _sentence(lab, experiment, found)
             st.markdown(f"**{markdown(sentence)}**")
-            caveat(history.system.trust(experiment.outcomes))
+            caveat(history.system.trust(experiment.outcomes), textbook_remark())
             notes(made.jumps(experiment.outcomes))
             given = "The exogenous values are those in the table." if typed else outlook.assumption(len(rows))
             for i, name in enumerate(experiment.outcomes):

@@ -18,7 +18,7 @@ from sem_engine.arrays import Array
 from sem_engine.fitting import Trust
 from sem_engine.formatting import unquoted
 from sem_ui.screens.multipliers.lab import Experiment, Lab
-from sem_ui.widgets import caveat, chart
+from sem_ui.widgets import caveat, chart, textbook_remark
 from sem_ui.widgets.live import live_component
 
 _KEY = "policy_live"
@@ -69,7 +69,7 @@ def show(
         "charts": motions,
     }
     live_component(_SCRIPT)(key=_KEY, data=data, on_size_change=partial(_receive, lab, experiment, reach))
-    caveat(trust)
+    caveat(trust, textbook_remark())
     places = st.columns([3, 2]) if beside and len(charts) == 2 else [st.container() for _ in charts]
     figures = [item.figure(size / reach) for item in charts]
     for item, figure, motion, place in zip(charts, figures, motions, places, strict=True):

@@ -25,7 +25,7 @@ from sem_ui.screens.multipliers.controls import Needs
 from sem_ui.screens.multipliers.forecasting import forecast
 from sem_ui.screens.multipliers.lab import MAX_PERIODS, Experiment, Lab, Outcome
 from sem_ui.session.policy import PolicyResult, keep_policy
-from sem_ui.widgets import caveat, chart, notes, table
+from sem_ui.widgets import caveat, chart, notes, table, textbook_remark
 
 _LATER = (1, 5)  # the periods that the table shows between the impact and the long run
 
@@ -240,7 +240,7 @@ def _keep(
 
 def _headline(sentence: str, trust: Trust) -> None:
     st.markdown(f"**{markdown(sentence)}**")
-    caveat(trust)
+    caveat(trust, textbook_remark())
 
 
 def _cautions(experiment: Experiment, trust: Trust) -> list[str]:

@@ -138,11 +138,11 @@ def _k_class(focus: Focus) -> Drawn:
 def _anderson_rubin(focus: Focus) -> Drawn:
     fit = focus.instrumented()
     found = sem.anderson_rubin(fit, focus.label, focus.term)
-    facts: dict[str, Fact] = {"ar.set": str(found), "ar.bounded": int(found.bounded)}
+    facts: dict[str, Fact] = {"ar.set": found.words, "ar.bounded": int(found.bounded)}
     return (
         anderson_rubin_figure(fit, focus.label, focus.term),
         facts,
-        f"The 95% Anderson–Rubin set is {found}.",
+        f"By the 95% Anderson–Rubin set, the coefficient could be {found.words}.",
     )
 
 
