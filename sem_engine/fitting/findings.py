@@ -23,6 +23,7 @@ from sem_engine.fitting.one_equation import (
     own_problem,
 )
 from sem_engine.fitting.over_time import clock, correlation_at, is_timed, lagged_endogenous, period_ranks
+from sem_engine.fitting.shared_patterns import share_a_trend, shared_season
 from sem_engine.identification import contradictions, identify, is_instrumented
 from sem_engine.inference import (
     GODFREY,
@@ -36,13 +37,12 @@ from sem_engine.inference import (
     overidentification,
     partialled,
     roots,
-    slow_swings,
     strength_of,
 )
 from sem_engine.model import CONSTANT, Term, edited
 
 Verdict = Literal["report", "weak", "invalid", "unidentified"]
-Flaw = Literal["fault", "short_panel", "undated", "spurious", "contradicted", "spoilt_lags"]
+Flaw = Literal["fault", "short_panel", "undated", "spurious", "seasonal", "contradicted", "spoilt_lags"]
 
 _SHORT_PANEL = 20  # periods; the bias from a lagged left side under unit effects is of order 1 / periods
 _SETS = 3  # Anderson–Rubin sets in one piece of advice
@@ -52,7 +52,6 @@ _UNTIMED = 0.001  # the p-value that it takes to suspect time in rows with no ot
 # with _ENOUGH_SWINGS of periods × (1 − root). benchmarks/promise.py measures both.
 _TOO_PERSISTENT = 0.72
 _SHORT_SERIES = 5
-_WANDERS, _SWINGS_BY_CHANCE = 0.93, 0.03  # a root of the instruments, and a p-value of the residuals
 _NOTICEABLE = 0.15  # a root of the scores that adds a third to variances
 _FEWEST_CLUSTERS = 5  # effective ones
 _ENOUGH_SWINGS = 80
@@ -82,6 +81,8 @@ class Findings:
             return "undated"
         if self.spurious:
             return "spurious"
+        if self.season:
+            return "seasonal"
         if self.weak:  # the other tests then reject too often, but an empty set is still evidence
             return "contradicted" if self.empty_set else None
         return "contradicted" if self.disagree else "spoilt_lags" if self.spoilt_lags else None
@@ -239,8 +240,16 @@ class Findings:
                 and periods * (1 - root) < _ENOUGH_SWINGS
             ):
                 return True
-        wanders = not self.units and is_timed(sample) and self.memory[1] > _WANDERS
-        return wanders and slow_swings(self.rows[0]) < _SWINGS_BY_CHANCE
+        return self._one_series and share_a_trend(sample, own_problem(self.fit, self.label), *self.rows)
+
+    @cached_property
+    def season(self) -> int | None:
+        """The length of a cycle that the residuals share with the instruments."""
+        return shared_season(self.fit._sample, *self.rows) if self.rows and self._one_series else None
+
+    @cached_property
+    def _one_series(self) -> bool:
+        return not self.units and self.errors[0].applies and is_timed(self.fit._sample)
 
     @cached_property
     def undated(self) -> str | None:

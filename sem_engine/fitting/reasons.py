@@ -124,8 +124,15 @@ def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
             f"another order. Make {found.undated} the time column.",
         )
         return
+    series = "instruments" if found.instrumented else "regressors"
+    if found.flaw == "seasonal":
+        yield Evidence(
+            "serial_correlation",
+            f"{opening}: the residuals and the {series} share a pattern that repeats every {found.season} periods. "
+            "Add the season to the equation as a category, or use seasonally adjusted series.",
+        )
+        return
     if found.flaw == "spurious":
-        series = "instruments" if found.instrumented else "regressors"
         this = "This" if is_timed(found.fit._sample) else "If the rows are in time order, this"
         yield Evidence(
             "spurious",

@@ -18,6 +18,7 @@ _FLAWS: dict[Flaw | None, str] = {
     "fault": "the data leave no error or no first stage to work with",
     "short_panel": "unit effects bias the lags in so short a panel",
     "undated": "the rows are out of time order",
+    "seasonal": "the equation leaves out the seasons",
     "contradicted": "the instruments contradict one another",
     "spoilt_lags": "serially correlated errors spoil the lagged variables",
 }

@@ -27,7 +27,7 @@ from sem_engine.inference.persistence import (
 )
 from sem_engine.inference.residuals import durbin_watson, r_squared, residual_rows
 from sem_engine.inference.result import ERRORS, SIGNIFICANCE, Hypothesis, Test, cov_of
-from sem_engine.inference.serial import GODFREY, WOOLDRIDGE, godfrey, wooldridge
+from sem_engine.inference.serial import GODFREY, WOOLDRIDGE, godfrey, omitted_variable, wooldridge
 from sem_engine.inference.strength import Strength, classical_strength, cragg_donald_f, strength_of
 
 __all__ = [
@@ -60,6 +60,7 @@ __all__ = [
     "godfrey",
     "hausman",
     "influence_rows",
+    "omitted_variable",
     "orthogonality",
     "overidentification",
     "pagan_hall",

@@ -36,6 +36,14 @@ def upper_tail(statistic: float, df: tuple[int, ...]) -> float:
     return float((_special().chdtrc if len(df) == 1 else _special().fdtrc)(*df, max(statistic, 0)))
 
 
+def chance_positive(weights: Array) -> float:
+    """That a weighted sum of independent χ²(1) variables is positive: Imhof's integral, on a logarithmic grid."""
+    step = 0.1
+    scaled = np.exp(np.arange(-16, 10, step))[:, None] * weights / np.abs(weights).max()
+    heights = np.sin(np.arctan(scaled).sum(axis=1) / 2) * np.exp(-np.log1p(scaled**2).sum(axis=1) / 4)
+    return float(0.5 + heights.sum() * step / np.pi)
+
+
 def noncentral_quantile(level: float, df: float, noncentrality: float) -> float:
     """Of the noncentral χ²."""
     return float(_special().chndtrix(level, df, noncentrality))

@@ -8,10 +8,11 @@ import numpy as np
 
 from sem_engine.arrays import Array, Indices
 from sem_engine.estimators import Problem, cosine_transform, k_class_theta
-from sem_engine.inference.distributions import upper_tail
+from sem_engine.inference.distributions import chance_positive, upper_tail
 
 REACH = 4  # periods; a trend under noise shows in this autocorrelation more than in the first
-_SLOWEST, _SLOW = 3, 20  # cosines
+_SLOW = 20  # cosines, or a quarter of the periods
+_DRIFT = 10  # Müller and Watson's g: the random walk, relative to the noise, that the test is best at finding
 
 
 def influence_rows(problem: Problem) -> tuple[Array, Array]:
@@ -35,12 +36,12 @@ def roots(values: Array, clock: Array) -> Array:
 def slow_swings(values: Array) -> float:
     """The p-value for a series' slowest swings being no larger than the next, as they are when its memory is short.
 
-    It finds a random walk under so much noise that the autocorrelations are low.
+    This is Müller and Watson's (2008) low-frequency stationarity test.
     """
-    if len(values) < 4 * _SLOW:
-        return 1.0
-    power = cosine_transform(values, _SLOW + 1)[1:] ** 2
-    return upper_tail(power[:_SLOWEST].mean() / power[_SLOWEST:].mean(), (_SLOWEST, _SLOW - _SLOWEST))
+    order = np.arange(1, min(_SLOW, len(values) // 4) + 1)
+    power = cosine_transform(values, len(order) + 1)[1:] ** 2
+    weights = 1 / (1 + (_DRIFT / np.pi / order) ** 2)
+    return chance_positive(power @ weights / power.sum() - weights) if power.any() else 1.0
 
 
 def effective_clusters(column: Array, groups: Indices) -> float:

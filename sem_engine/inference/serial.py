@@ -25,11 +25,18 @@ WOOLDRIDGE = replace(GODFREY, name="Serial correlation (Wooldridge)")
 
 def godfrey(problem: Problem, earlier: Indices, dependence: Dependence | None) -> Test:
     """`earlier` is the row with whose error each row's is compared. Where it is −1, that residual is zero."""
+    assert problem.moments.rows is not None
+    errors = problem.moments.rows[0] @ problem.error_loadings(k_class_theta(problem, 1.0)[0])[0]
+    statistic, spare = omitted_variable(problem, np.append(errors[:, 0], 0)[earlier], dependence)
+    return GODFREY.tested(statistic, 1, spare, cov=cov_of(dependence))
+
+
+def omitted_variable(problem: Problem, column: Array, dependence: Dependence | None) -> tuple[float, int]:
+    """t² of a column that joins 2SLS as a regressor and as its own instrument, and its degrees of freedom."""
     rows, design = problem.moments.rows, problem.design
     assert rows is not None
     errors = problem.error_loadings(k_class_theta(problem, 1.0)[0])[0]
-    previous = np.append((rows[0] @ errors)[:, 0], 0)[earlier]
-    rows = np.insert(rows, design.exogenous, previous, axis=2)
+    rows = np.insert(rows, design.exogenous, column, axis=2)
     moments = with_instruments(problem, rows, rows)
     # With the residual as the left side, the null is that every coefficient is zero.
     block = np.column_stack([design.blocks[0][:, :-1], np.zeros_like(errors), errors])
@@ -43,8 +50,7 @@ def godfrey(problem: Problem, earlier: Indices, dependence: Dependence | None) -
         variance = sandwich(wider, null, inverse, np.ones((1, 1, 1)), 1.0, dependence)
         variance *= dependence.test_factor(wider.nobs, wider.absorbed)
         spare = dependence.degrees_of_freedom(spare)
-    statistic = (theta - null)[0, -1] ** 2 / variance[0, -1, -1]
-    return GODFREY.tested(statistic, 1, spare, cov=cov_of(dependence))
+    return (theta - null)[0, -1] ** 2 / variance[0, -1, -1], spare
 
 
 def wooldridge(residuals: Array, adjacent: Mask, groups: Indices) -> Test:
