@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from sem_engine.arrays import Array
 from sem_engine.dynamics.shocks import Change, Shock
 from sem_engine.dynamics.system import System, padded
-from sem_engine.dynamics.weakness import corners, is_weak
+from sem_engine.dynamics.weakness import corners, is_weak, stability_note
 from sem_engine.errors import EstimationError, listed
 from sem_engine.fitting import Fit, Trust
 from sem_engine.formatting import number, printable
@@ -95,7 +95,7 @@ class Multipliers:
     def notes(self) -> list[str]:
         """What the multipliers are with respect to, how far they can be trusted, and whether they settle."""
         caveat = self.trust().caveat
-        return [*self.meaning, *([caveat] if caveat else []), self._system.stability.sentence]
+        return [*self.meaning, *([caveat] if caveat else []), stability_note(self._system)]
 
     @property
     def meaning(self) -> list[str]:

@@ -46,6 +46,22 @@ def corners(system: System, trust: Trust) -> list[System] | None:
     return found if len(signs) == 1 else None
 
 
+def stability_is_sure(system: System) -> bool:
+    """Whether every system that weak instruments cannot rule out is as stable as this one."""
+    if not is_weak(trust := system.stability_trust):
+        return True
+    others = corners(system, trust)
+    return others is not None and all(other.stability.kind == system.stability.kind for other in others)
+
+
+def stability_note(system: System) -> str:
+    sentence = system.stability.sentence
+    if stability_is_sure(system):
+        return sentence
+    doubt = "With weak instruments, the data cannot tell whether the model is stable"
+    return f"{doubt}. By {system.fit._method.title}, {sentence[0].lower()}{sentence[1:]}"
+
+
 def is_weak(trust: Trust) -> bool:
     """Whether any equation is weak, though another may be worse."""
     return bool(trust.sets) or trust.verdict == "weak"

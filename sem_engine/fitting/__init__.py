@@ -17,11 +17,10 @@ from sem_engine.fitting.diagnostics import (
 )
 from sem_engine.fitting.estimates import coefficient_index, require_fit
 from sem_engine.fitting.fit import Fit
-from sem_engine.fitting.hypotheses import Derived, _spare_rows, delta_method, wald
+from sem_engine.fitting.hypotheses import Derived, _spare_rows, anderson_rubin, delta_method, wald
 from sem_engine.fitting.layout import Block, Layout
 from sem_engine.fitting.notes import WEAK, few_rows
 from sem_engine.fitting.one_equation import (
-    anderson_rubin,
     anderson_rubin_parts,
     endogenous_regressors,
     equation_problem,

@@ -15,8 +15,8 @@ from sem_engine.fitting.covariances import resolved
 from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.groupings import groupings
 from sem_engine.fitting.one_equation import (
-    anderson_rubin,
     attempt,
+    confidence_set,
     endogenous_regressors,
     equation_problem,
     error_tests,
@@ -153,7 +153,7 @@ class Findings:
     @cached_property
     def sets(self) -> dict[str, ConfidenceSet]:
         with suppress(SemError):
-            return {term: anderson_rubin(self.fit, self.label, term) for term in self.endogenous[:_SETS]}
+            return {term: confidence_set(self.fit, self.label, term) for term in self.endogenous[:_SETS]}
         return {}
 
     @cached_property

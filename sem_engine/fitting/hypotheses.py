@@ -1,4 +1,4 @@
-"""Questions that the user writes: Wald tests, and delta-method intervals for functions of coefficients."""
+"""Questions that the user writes: Wald tests, Anderson–Rubin sets, and delta-method intervals."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,9 +12,10 @@ from sem_engine.estimators import INDEPENDENT
 from sem_engine.fitting.categories import for_each_level
 from sem_engine.fitting.estimates import require_fit
 from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.one_equation import confidence_set
 from sem_engine.fitting.trust import Trust, trust
 from sem_engine.formatting import number, printable
-from sem_engine.inference import Hypothesis, Test, cov_of, critical_value
+from sem_engine.inference import ConfidenceSet, Hypothesis, Test, cov_of, critical_value
 from sem_engine.model import (
     Coefficient,
     Column,
@@ -41,6 +42,12 @@ class Derived:
         interval = f"[{number(self.lower)}, {number(self.upper)}]"
         caveat = f"\n{self.trust.caveat}" if self.trust and self.trust.caveat else ""
         return f"{number(self.estimate)} ({number(self.std_error)}), {interval}{caveat}"
+
+
+def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ConfidenceSet:
+    """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
+    found, caveat = confidence_set(fit, equation, term, level), trust(fit, equation).caveat
+    return replace(found, caveat=caveat.body) if caveat and caveat.kind in ("invalid", "spurious") else found
 
 
 def wald(fit: Fit, hypothesis: str) -> Test:

@@ -53,8 +53,7 @@ def place_of(fit: Estimates, problem: Problem, term: str) -> int:
     return names.index(term)
 
 
-def anderson_rubin(fit: Estimates, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
-    """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
+def confidence_set(fit: Estimates, equation: str, term: str, level: float = 0.95) -> ar.ConfidenceSet:
     return ar.confidence_set(*anderson_rubin_parts(fit, equation, term), level)
 
 

@@ -10,19 +10,23 @@ from sem_engine.arrays import Array
 from sem_engine.data import Sample
 from sem_engine.estimators import Cosines, Problem, default_cosines
 from sem_engine.fitting.over_time import period_ranks
-from sem_engine.inference import SIGNIFICANCE, distributions, omitted_variable, shared_within, slow_swings
+from sem_engine.inference import distributions, omitted_variable, shared_within, slow_swings
 
 _FEWEST_PERIODS = 40
 _SWINGS = 0.1  # a lenient p-value, because two series must pass it and the test has few swings to go on
+_LONG_SERIES = 200  # periods, beyond which that p-value shrinks, since a trend then stands out
 _SEASONS = 0.01
 _CYCLES = (4, 7, 12)  # quarters, weekdays and months
 
 
 def share_a_trend(sample: Sample, problem: Problem, errors: Array, columns: Array) -> bool:
     """A straight or a wandering one, even under so much noise that the autocorrelations are low."""
-    if len(errors) < _FEWEST_PERIODS or not any(slow_swings(c) < _SWINGS / len(columns.T) for c in columns.T):
+    if len(errors) < _FEWEST_PERIODS:
         return False
-    return slow_swings(errors) < _SWINGS or _omitted_trend(sample, problem) < SIGNIFICANCE
+    level = _SWINGS * min(1, _LONG_SERIES / len(errors))
+    if not any(slow_swings(column) < level / len(columns.T) for column in columns.T):
+        return False
+    return slow_swings(errors) < level or _omitted_trend(sample, problem) < level / 2
 
 
 def shared_season(sample: Sample, errors: Array, columns: Array) -> int | None:

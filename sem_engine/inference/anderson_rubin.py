@@ -8,7 +8,7 @@ For errors that are not classical, the share that the instruments explain is S /
 n the number of rows or clusters. Over clusters or cosines, that makes the F statistic Hotelling's T².
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, sqrt
 
 import numpy as np
@@ -29,6 +29,7 @@ class ConfidenceSet:
     intervals: tuple[tuple[float, float], ...]
     level: float
     cov: str = "classical"  # the errors that it allows
+    caveat: str = field(default="", compare=False)  # if the equation has a fault that no set allows for
 
     def __contains__(self, value: float) -> bool:
         return any(low <= value <= high for low, high in self.intervals)
@@ -39,6 +40,10 @@ class ConfidenceSet:
 
     @property
     def sentence(self) -> str:
+        return f"{self._meaning} {self.caveat}".strip()
+
+    @property
+    def _meaning(self) -> str:
         if not self.intervals:
             return "The set is empty: no value fits all the instruments, so the equation is probably misspecified."
         if self.bounded:
@@ -52,7 +57,7 @@ class ConfidenceSet:
 
     @printable
     def __repr__(self) -> str:
-        return self.text
+        return f"{self.text}\n{self.caveat}".strip()
 
     @property
     def text(self) -> str:
