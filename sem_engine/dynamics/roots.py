@@ -68,8 +68,7 @@ class Stability:
                 "The model is on the edge of stability, with a root on the unit circle: a one-off shock need never "
                 "fade, and a permanent one can build up without limit."
             )
-        share = "over 99" if self.largest < 0.01 else number(100 * abs(self.largest - 1), 2)
-        pace = f"{share}% a period"
+        pace = f"{number(100 * abs(self.largest - 1), 2)}% a period"
         if self.kind == "explosive":
             return f"The model is explosive: the effect of a shock never fades, but in the end grows by {pace}.{cycle}"
         half_life = number(np.log(0.5) / np.log(self.largest), 2)

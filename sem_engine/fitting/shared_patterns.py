@@ -50,5 +50,7 @@ def _omitted_trend(sample: Sample, problem: Problem) -> float:
     left = trend - instruments @ np.linalg.lstsq(instruments, trend)[0]
     if left @ left < 1e-3 * (trend @ trend):  # the model has one already
         return 1.0
-    statistic, spare = omitted_variable(problem, trend, Cosines(ranks, default_cosines(int(ranks.max()) + 1)))
-    return distributions.upper_tail(statistic, (1, spare))
+    cosines = Cosines(ranks, default_cosines(int(ranks.max()) + 1))
+    # Under the null, the statistic over the number of cosines is an R², as for an Anderson–Rubin set.
+    explained = omitted_variable(problem, trend, cosines)[0] / cosines.observations(len(ranks))
+    return distributions.upper_tail(cosines.count * explained / (1 - explained), (1, cosines.count))
