@@ -24,6 +24,8 @@ _TIMED, _PANEL = f"{_PLAIN}\ntime: year", f"{_PLAIN}\ntime: year\npanel: firm"
 _DIFFERENCED = (
     "y: diff(y) ~ lag(diff(y))\nendogenous: lag(diff(y))\ninstruments: lag(y, 2)\ntime: year\npanel: firm"
 )
+_CONTROLLED = _TIMED.replace("~ x", "~ w + x")
+_MARKET = "y: y ~ w + x\nsupply: y ~ z + x\nendogenous: x\ntime: year"
 _BURN_IN = 100
 
 Random = np.random.Generator
@@ -47,8 +49,10 @@ def _ar(rng: Random, root: float, *shape: int) -> Array:
     return np.asarray(values[..., skipped:] * (np.sqrt(1 - root**2) or 1))
 
 
-def _frame(z: Array, u: Array, v: Array, strength: float = 1.0, **more: ArrayLike) -> pd.DataFrame:
-    x = strength * z + 0.6 * u + 0.8 * v
+def _frame(
+    z: Array, u: Array, v: Array, strength: float = 1.0, endogeneity: float = 0.6, **more: ArrayLike
+) -> pd.DataFrame:
+    x = strength * z + endogeneity * u + np.sqrt(1 - endogeneity**2) * v
     return pd.DataFrame({"y": SLOPE * x + u, "x": x, "z": z, **more})
 
 
@@ -65,6 +69,31 @@ def series(
     z = _ar(rng, root if instrument is None else instrument, periods) + drift * np.arange(periods)
     u, v = _ar(rng, root, 2, periods) + noise * rng.normal(size=(2, periods))
     return _frame(z, u, v, strength, year=1900 + np.arange(periods))
+
+
+def alike(
+    rng: Random, process: Callable[[Random], Array], strength: float = 1.0, endogeneity: float = 0.6
+) -> pd.DataFrame:
+    """The instrument and both errors are separate draws of one process."""
+    z, u, v = (process(rng) for _ in range(3))
+    return _frame(z, u, v, strength, endogeneity, year=1900 + np.arange(len(z)))
+
+
+def controlled(rng: Random, root: float, periods: int) -> pd.DataFrame:
+    frame, w = series(rng, root, periods), _ar(rng, root, periods)
+    return frame.assign(w=w, x=frame.x + w, y=frame.y + 2 * w)
+
+
+def market(rng: Random, root: float, periods: int = 120) -> pd.DataFrame:
+    """y is the quantity and x the price. Demand's slope is −1, and supply's 1."""
+    w, z, u, v = _ar(rng, root, 4, periods)
+    price = (w + u - z - v) / 2
+    return pd.DataFrame({"y": w + u - price, "x": price, "w": w, "z": z, "year": 1900 + np.arange(periods)})
+
+
+def unrelated(rng: Random, drift: float = 0.0) -> pd.DataFrame:
+    y, x, z = _ar(rng, 1, 3, 120) + drift * np.arange(120)
+    return pd.DataFrame({"y": y, "x": x, "z": z, "year": 1900 + np.arange(120)})
 
 
 def three_instruments(rng: Random) -> pd.DataFrame:
@@ -86,6 +115,12 @@ def panel(
     firm, year = np.divmod(np.arange(firms * years), years)
     z, u, v = values.reshape(3, -1)
     return _frame(z, u, v, firm=firm, year=1990 + year)
+
+
+def uneven_firms(rng: Random) -> pd.DataFrame:
+    frame = panel(rng, 18, 28)
+    frame[["y", "x", "z"]] *= rng.lognormal(sigma=0.7, size=18)[frame.firm, None]
+    return frame
 
 
 def unbalanced(rng: Random) -> pd.DataFrame:
@@ -141,6 +176,53 @@ WORLDS = (
         "Random walks under noise of four times their step", _TIMED, partial(series, root=1, noise=4), False
     ),
     World("Random walks, by OLS", "y ~ z\ntime: year", partial(series, root=1), False),
+    World(
+        "Random walks under noise of eight times their step", _TIMED, partial(series, root=1, noise=8), False
+    ),
+    World(
+        "Random walks, the instrument under noise too",
+        _TIMED,
+        lambda r: alike(r, lambda r: _ar(r, 1, 120) + 4 * r.normal(size=120)),
+        False,
+    ),
+    World(
+        "A straight trend in instrument and errors",
+        _TIMED,
+        lambda r: alike(r, lambda r: np.arange(120) / 60 + _ar(r, 0.3, 120)),
+        False,
+    ),
+    World(
+        "Quarterly seasons in instrument and errors",
+        _TIMED,
+        lambda r: alike(r, lambda r: np.tile(r.normal(size=4), 30) + r.normal(size=120)),
+        False,
+    ),
+    World(
+        "Monthly seasons that drift",
+        _TIMED,
+        lambda r: alike(r, lambda r: _ar(r, 0.7, 12, 10).T.ravel()),
+        False,
+    ),
+    # No rule was chosen with the worlds from here on in view.
+    World("18 units × 28 periods, of unequal spread", _PANEL, uneven_firms),
+    World(
+        "12 units × 15 periods, both effects, AR(0.8)",
+        f"{_PANEL}\neffects: firm, year",
+        lambda r: panel(r, 12, 15, root=0.8),
+    ),
+    World(
+        "Independent errors, F near 10, errors correlated 0.9",
+        _PLAIN,
+        lambda r: alike(r, lambda r: r.normal(size=120), 0.3, 0.9),
+    ),
+    World(
+        "MA(2)", _TIMED, lambda r: alike(r, lambda r: np.convolve(r.normal(size=122), [1, 0.8, 0.5], "valid"))
+    ),
+    World("AR(0.6), a control, 80 periods", _CONTROLLED, lambda r: controlled(r, 0.6, 80)),
+    World("AR(0.6), a market", _MARKET, lambda r: market(r, 0.6), truth=-1),
+    World("AR(0.92), a control, 200 periods", _CONTROLLED, lambda r: controlled(r, 0.92, 200), False),
+    World("AR(0.92), a market, 80 periods", _MARKET, lambda r: market(r, 0.92, 80), False, -1),
+    World("Three unrelated random walks, with drift", _TIMED, lambda r: unrelated(r, 0.1), False, 0),
 )
 
 
@@ -151,7 +233,7 @@ def followed(world: World, frame: pd.DataFrame) -> bool | None:
     if advice.verdict not in ("report", "weak"):
         return None
     fit = sem.compare(world.model, frame, methods, **advice.options)[advice.method or "2sls"]
-    slope = fit.params.index[-1]
+    slope = "y", fit.params["y"].index[-1]
     if advice.verdict == "weak":
         return world.truth in sem.anderson_rubin(fit, *slope)
     lower, upper = fit.conf_int().loc[slope]

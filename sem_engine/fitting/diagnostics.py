@@ -26,6 +26,7 @@ from sem_engine.fitting.one_equation import (
 )
 from sem_engine.fitting.over_time import steps
 from sem_engine.fitting.reasons import contradiction, lopsided, p_text
+from sem_engine.fitting.trust import fault_in
 from sem_engine.formatting import printable
 from sem_engine.identification import identify
 from sem_engine.inference import (
@@ -78,17 +79,20 @@ class EquationTests:
 class Diagnostics:
     equations: dict[str, EquationTests]
     system: dict[str, Test]
+    caveats: tuple[str, ...] = ()  # faults of an equation, which the tests may not show
 
     @printable
     def __repr__(self) -> str:
         groups = [*self.equations.items(), ("system", "\n".join(map(repr, self.system.values())))]
-        return "\n".join(f"{name}\n{indent(str(tests), '  ')}" for name, tests in groups)
+        return "\n".join([*(f"{name}\n{indent(str(tests), '  ')}" for name, tests in groups), *self.caveats])
 
 
 def diagnose(fit: Fit) -> Diagnostics:
     """Every specification test for the fit's model and sample. Each uses the estimator that defines it."""
     require_fit(fit)
-    return Diagnostics({label: equation_tests(fit, label) for label in fit.model.labels}, system_tests(fit))
+    labels = fit.model.labels
+    faults = tuple(filter(None, (fault_in(fit, label) for label in labels)))
+    return Diagnostics({label: equation_tests(fit, label) for label in labels}, system_tests(fit), faults)
 
 
 def exogeneity_test(

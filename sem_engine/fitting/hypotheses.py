@@ -13,7 +13,7 @@ from sem_engine.fitting.categories import for_each_level
 from sem_engine.fitting.estimates import require_fit
 from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.one_equation import confidence_set
-from sem_engine.fitting.trust import Trust, trust
+from sem_engine.fitting.trust import Trust, fault_in, trust
 from sem_engine.formatting import number, printable
 from sem_engine.inference import ConfidenceSet, Hypothesis, Test, cov_of, critical_value
 from sem_engine.model import (
@@ -46,8 +46,7 @@ class Derived:
 
 def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ConfidenceSet:
     """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
-    found, caveat = confidence_set(fit, equation, term, level), trust(fit, equation).caveat
-    return replace(found, caveat=caveat.body) if caveat and caveat.kind in ("invalid", "spurious") else found
+    return replace(confidence_set(fit, equation, term, level), caveat=fault_in(fit, equation))
 
 
 def wald(fit: Fit, hypothesis: str) -> Test:

@@ -82,6 +82,16 @@ def trust(fit: Estimates, equations: Iterable[str] | str | None = None) -> Trust
     )
 
 
+def fault_in(fit: Estimates, label: str) -> str:
+    """The caveat on an equation that is invalid by any method, for results that do not depend on the method."""
+    found = judged(fit._run, label)
+    return _caveat(fit, {label: _kind_of_fault(found)}).body if found.verdict == "invalid" else ""
+
+
+def _kind_of_fault(found: Findings) -> str:
+    return "spurious" if found.flaw == "spurious" else "invalid"
+
+
 def _as_estimated(fit: Estimates, found: Findings) -> tuple[Verdict, str]:
     """The verdict on one equation as this fit estimates it, and the kind of caveat."""
     method = fit._method
@@ -90,7 +100,7 @@ def _as_estimated(fit: Estimates, found: Findings) -> tuple[Verdict, str]:
     if not fit.converged:
         return "invalid", "not_converged"
     if found.verdict == "invalid":
-        return "invalid", "spurious" if found.flaw == "spurious" else "invalid"
+        return "invalid", _kind_of_fault(found)
     if found.instrumented and not _uses_instruments(fit):
         return "invalid", "inconsistent"
     if method.system and not (found.verdict == "report" and advised_method(fit._run, found) == method.key):

@@ -7,6 +7,7 @@ from scipy import stats
 
 import sem_engine as sem
 from benchmarks import promise
+from sem_engine.inference import slow_swings
 from tests.engine.worlds import DEMAND, panel, series, uneven
 
 IV = "y ~ x\nendogenous: x\ninstruments: z"
@@ -77,6 +78,27 @@ def test_random_walks_may_be_spurious_and_every_cure_recovers_the_slope():
     for offer in found.offers:
         assert sem.estimate(offer.text, frame).params.iloc[1] == pytest.approx(promise.SLOPE, abs=0.1)
     assert "may be spurious" in repr(sem.estimate(IV, frame))
+
+
+def test_the_test_of_slow_swings_holds_its_size():
+    found = [slow_swings(values) for values in np.random.default_rng(0).normal(size=(2000, 120))]
+    assert stats.kstest(found, "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("pattern", "words", "cure"),
+    [
+        (np.arange(240) / 40, "may be spurious", "year"),
+        (np.tile([1, 0, -2, 1], 60), "every 4 periods", "season"),
+    ],
+)
+def test_a_pattern_in_both_instrument_and_errors_is_refused_until_the_equation_has_it(pattern, words, cure):
+    frame = promise.series(np.random.default_rng(0), 0, 240).assign(season=list("abcd") * 60)
+    in_instrument = frame.assign(z=frame.z + pattern, x=frame.x + pattern, y=frame.y + pattern)
+    assert advice(IV, in_instrument).verdict == "report"
+    in_both = in_instrument.assign(y=in_instrument.y + pattern)
+    assert advice(IV, in_both).verdict == "invalid" and words in advice(IV, in_both).sentence
+    assert advice(IV.replace("~ x", f"~ x + {cure}"), in_both).verdict == "report"
 
 
 def test_changes_drop_a_trend_and_keep_seasons_and_positive_series_may_grow():

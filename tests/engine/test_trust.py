@@ -1,5 +1,8 @@
 """A number computed from a fit carries the verdicts that `advise` gives."""
 
+import pickle
+
+import pandas as pd
 import pytest
 
 import sem_engine as sem
@@ -46,6 +49,12 @@ def test_agreement_is_no_check_under_exact_identification():
     assert trust(sem.compare(MARKET.replace(" + w", ""), market())["3sls"]).agreement
     fits = sem.compare(MARKET, market())
     assert not trust(fits["2sls"], "supply").exact  # 3SLS differs, by demand's spare instrument
+
+
+def test_a_noted_table_still_compares_and_pickles_as_a_plain_one():
+    solved = sem.solve(sem.estimate(MARKET, market(strength=0.1)))
+    pd.testing.assert_frame_equal(pd.DataFrame(solved), solved)
+    assert pickle.loads(pickle.dumps(solved)).notes == solved.notes != []
 
 
 def test_errors_that_do_not_suit_the_data_are_remarked():
