@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics import System, corners, is_weak
+from sem_engine.dynamics import System, is_weak, stability_is_sure, stability_note
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import amount, number
@@ -69,13 +69,10 @@ def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[flo
 
 
 def stability(system: System) -> str:
-    verdict, trust = system.stability.sentence, system.stability_trust
-    sentence = f"By {METHODS[system.fit.method].title}, {verdict[0].lower()}{verdict[1:]}"
-    if not is_weak(trust):
-        return sentence
-    others = corners(system, trust)
-    sure = others is not None and all(other.stability.kind == system.stability.kind for other in others)
-    return sentence if sure else f"{_CANNOT_TELL} whether the model is stable. {sentence}"
+    if not stability_is_sure(system):
+        return stability_note(system)
+    verdict = system.stability.sentence
+    return f"By {METHODS[system.fit.method].title}, {verdict[0].lower()}{verdict[1:]}"
 
 
 def _hedged(

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics import History, Multipliers, diagram, is_weak
+from sem_engine.dynamics import History, Multipliers, diagram, is_weak, stability_note
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import Trust
@@ -71,7 +71,7 @@ def policy(lab: Lab, experiment: Experiment) -> None:
     small_print = [
         f"The baseline is {source}. {_band(lab, experiment)}",
         *outcome.lead.meaning,
-        history.system.stability.sentence,
+        stability_note(history.system),
         *doubt,
         *_window(lab, history),
     ]
@@ -90,7 +90,7 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
     small_print = [
         _band(lab, experiment),
         *outcome.lead.meaning,
-        lab.systems[experiment.lead].stability.sentence,
+        stability_note(lab.systems[experiment.lead]),
         *_cautions(experiment, trust),
     ]
     figures = []
@@ -167,7 +167,7 @@ def record(lab: Lab, experiment: Experiment) -> None:
         chart(figure, f"{title} as solved and as observed. {sentence}", f"record_{i}")
     gaps = feeds_back and (np.diff(history.periods) > 1).any()
     restart = ["Where a lag falls in a gap of the sample, it takes the observed value."] if gaps else []
-    unstable = [] if history.system.stability.stable else [history.system.stability.sentence]
+    unstable = [] if history.system.stability.stable else [stability_note(history.system)]
     notes(["A typical miss is the root mean squared error.", *restart, *unstable, *_window(lab, history)])
 
 
