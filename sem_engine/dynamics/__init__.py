@@ -7,7 +7,7 @@ from sem_engine.dynamics.outlook import MOST_ROWS, Outlook
 from sem_engine.dynamics.statics import Diagram, Line, diagram
 from sem_engine.dynamics.system import System
 from sem_engine.dynamics.timing import timing_of
-from sem_engine.dynamics.weakness import corners, is_weak, stability_is_sure, stability_note
+from sem_engine.dynamics.weakness import is_weak, stability_is_sure, stability_note
 
 __all__ = [
     "MOST_ROWS",
@@ -18,7 +18,6 @@ __all__ = [
     "Multipliers",
     "Outlook",
     "System",
-    "corners",
     "diagram",
     "forecast",
     "is_weak",

@@ -46,7 +46,7 @@ class Departure:
             return None
         surprises = np.abs(np.append(changes, jump) - np.median(changes))
         far = max(_FAR * np.median(surprises[:-1]), 2 * np.median(np.abs(changes)), surprises[-5:-1].max())
-        if not surprises[-1] > far:
+        if not surprises[-1] > far > 0:  # a series that has stood still has no usual change to go by
             return None
         low, high = np.quantile(changes, [0.1, 0.9])
         return warning(

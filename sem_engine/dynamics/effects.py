@@ -94,8 +94,9 @@ class Multipliers:
     @property
     def notes(self) -> list[str]:
         """What the multipliers are with respect to, how far they can be trusted, and whether they settle."""
-        caveat = self.trust().caveat
-        return [*self.meaning, *([caveat] if caveat else []), stability_note(self._system)]
+        trust = self.trust()
+        doubts = dict.fromkeys(filter(None, [trust.caveat, trust.errors]))
+        return [*self.meaning, *doubts, stability_note(self._system)]
 
     @property
     def meaning(self) -> list[str]:

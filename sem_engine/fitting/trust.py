@@ -30,7 +30,7 @@ class Trust:
 
     The caveat is a warning unless the verdict is "report". Its kind is "unidentified", "invalid", "spurious",
     "weak", "inconsistent" (as OLS is beside an endogenous regressor), "inherited" (by a system method, from
-    another equation) or "not_converged". Under "report" it is None, or a remark of the kind "errors".
+    another equation) or "not_converged". Under "report" it is None, or the remark in `errors`.
     """
 
     verdict: Verdict  # the worst of `verdicts`
@@ -40,6 +40,7 @@ class Trust:
     exact: bool  # the estimators that use instruments must agree, so their agreement is no evidence
     method: str  # the advised one, or where none is, the consistent one that assumes least
     strengths: Mapping[str, Strength]  # by equation, the measure of its instruments that decided the verdict
+    errors: Note | None = None  # if the data call for other standard errors, whatever the verdict
 
     @property
     def sound(self) -> bool:
@@ -66,10 +67,11 @@ def trust(fit: Estimates, equations: Iterable[str] | str | None = None) -> Trust
     verdicts = {label: verdict for label, (verdict, _) in outcomes.items()}
     worst = min(verdicts.values(), key=_WORST_FIRST.index, default=_WORST_FIRST[-1])
     causes = {label: cause for label, (verdict, cause) in outcomes.items() if verdict == worst and cause}
+    errors = _wrong_errors(fit, labels)
     return Trust(
         worst,
         verdicts,
-        _caveat(fit, causes) if causes else _wrong_errors(fit, labels),
+        _caveat(fit, causes) if causes else errors,
         {
             (label, term): inside
             for label, each in found.items()
@@ -79,6 +81,7 @@ def trust(fit: Estimates, equations: Iterable[str] | str | None = None) -> Trust
         _must_agree(fit, found),
         _common_method(fit, found),
         {label: each.strength for label, each in found.items() if each.strength},
+        errors,
     )
 
 

@@ -106,8 +106,11 @@ def _shift(work: Work, crossing: Crossing, lever: Lever, value: float, caveats: 
     ]
     effects = [_change(work, crossing, i, moves[i]) for i in (1, 0)]
     name = work.describe(lever.column)
+    trusted = trust(crossing.fit)
+    reduced_form = trusted.exact and trusted.verdict == "weak"  # which needs no strong instrument
+    doubt = "" if reduced_form else _doubt(crossing, "how far the market moves")
     sentence = (
-        f"{_doubt(crossing, 'how far the market moves')}{_by(crossing)}, moving {name} from its mean of "
+        f"{doubt}{_by(crossing)}, moving {name} from its mean of "
         f"{number(lever.values[lever.rest], 3)} to {number(value, 3)} shifts {listed(shifts) or 'neither curve'}: "
         f"{listed(effects)}."
     )

@@ -60,6 +60,7 @@ def test_a_noted_table_still_compares_and_pickles_as_a_plain_one():
 def test_errors_that_do_not_suit_the_data_are_remarked():
     assert trust(sem.estimate(DEMAND, uneven(2000))).caveat.kind == "errors"
     assert trust(sem.estimate(DEMAND, uneven(2000), cov="robust")).caveat is None
+    assert trust(sem.estimate(DEMAND, uneven(2000), "ols")).errors  # beside a worse caveat
 
 
 def test_an_unidentified_equation_is_so_by_ols_too():

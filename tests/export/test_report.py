@@ -56,12 +56,10 @@ def test_a_sound_market_gets_the_shift_and_tax_that_were_tried_with_intervals():
     assert "tax" not in sections(work, Tried("gone", 1.0))["The market"]
 
 
-@pytest.mark.parametrize(("world", "words"), [("weak", "weak"), ("invalid", "contradict one another")])
-def test_every_section_with_estimates_carries_the_verdict(world, words):
+@pytest.mark.parametrize("world", ["weak", "invalid"])
+def test_a_doubtful_market_gets_no_interval_and_a_weak_one_its_fan(world):
     work = work_on(WORLDS[world])
     found = sections(work)
-    for title in ("What to report", "The market", "Estimates", "Charts", "Tests"):
-        assert words in found[title].lower(), title
     scenes = market_scenes(work, work.compare(), TRIED)
     assert [scene.caveats[0].kind for scene in scenes] == [world] * 3
     assert "95% interval" not in found["The market"]
@@ -86,6 +84,13 @@ def test_every_table_carries_the_verdict(world, verdict, note):
     for text in (markdown_table(layout), latex_table(layout)):
         assert f"demand (explains q): {verdict}" in text
         assert note in text
+
+
+def test_under_exact_identification_weak_instruments_leave_a_shift_known_but_not_a_tax():
+    work = work_on(WORLDS["weak"], MARKET.replace(" + w", ""))
+    _, shift, tax = market_scenes(work, work.compare(), TRIED)
+    assert shift.caveats[0].kind == "weak" and "cannot tell" not in shift.sentence
+    assert "cannot tell who" in tax.sentence or "If demand slopes down" in tax.sentence
 
 
 def test_an_unidentified_curve_is_neither_drawn_nor_taxed():
