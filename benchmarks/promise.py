@@ -203,7 +203,7 @@ WORLDS = (
         lambda r: alike(r, lambda r: _ar(r, 0.7, 12, 10).T.ravel()),
         False,
     ),
-    # No rule was chosen with the worlds from here on in view.
+    # No rule was tuned on the worlds from here on.
     World("18 units × 28 periods, of unequal spread", _PANEL, uneven_firms),
     World(
         "12 units × 15 periods, both effects, AR(0.8)",

@@ -37,7 +37,7 @@ WORLDS = {  # the verdict, and how to make it
     "spurious": ("spurious", {"wander": True}),
 }
 VERDICTS = {
-    "weak": r"instruments (for supply )?are (too )?weak|Weak instruments|With weak instruments|weak instruments (in|of)",
+    "weak": r"instruments (for supply )?are (too )?weak|(Weak|With weak) instruments|weak instruments (in|of)",
     "invalid": r"instruments (contradict one another|disagree)",
     "spurious": r"may be spurious",
 }
