@@ -33,14 +33,16 @@ def market_figure(
     for index, curve in enumerate(market.curves):
         suffix, colour = str(index + 1) if index else "", _colour(curve, index)
         domain = [index * width, min((index + 1) * width - 0.05, 1)]
-        layout[f"xaxis{suffix}"] = axis(
-            name(market.quantity) + net, range=spans["x"], domain=domain, nticks=5
-        )
+        layout[f"xaxis{suffix}"] = axis("\N{NO-BREAK SPACE}", range=spans["x"], domain=domain, nticks=5)
         layout["annotations"].append(panel_title(curve.label, f"x{suffix}", "y", size=17, color=colour))
         traces.append(cloud(quantity, price) | {"xaxis": f"x{suffix}", "showlegend": False})
         for line in _lines(fits, curve, "x" if curve.inverse else "y", spans, truth or {}, colour):
             first = all(trace["name"] != line["name"] for trace in traces)
             traces.append(line | {"xaxis": f"x{suffix}", "showlegend": first, "hoverinfo": "name"})
+    # One title under all the panels, since on a phone theirs would overlap. Their blank ones keep its room.
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "yanchor": "top", "yshift": -28}
+    title = {"text": in_plotly(name(market.quantity) + net), "showarrow": False, "font": {"size": 15}}
+    layout["annotations"].append(title | place)
     return figure(traces, 440, legend=legend, **layout)
 
 

@@ -69,7 +69,7 @@ class Effects:
 
 
 def policy_figure(
-    name: str, calendar: Calendar, baseline: Array, effects: Effects, start: int, height: int = 420
+    name: str, calendar: Calendar, baseline: Array, effects: Effects, start: int, height: int = 408
 ) -> go.Figure:
     """Above, the variable without and with the change. Below, the gap between the two, by method."""
     colour, changed = style(effects.lead).colour, baseline + effects.paths[effects.lead]

@@ -59,6 +59,7 @@ def test_an_untidy_market_file_reaches_a_log_log_model_and_its_advice_in_ten_int
     with page.expect_file_chooser() as chooser:
         page.get_by_test_id("stFileUploader").locator("button").first.click()
     chooser.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": untidy.encode("utf-16")})
+    expect(page.get_by_text("Choose a column for price")).to_be_visible()
     page.get_by_role("combobox", name="Price").click()
     page.get_by_role("option", name="charged").click()
     expect(page.locator(".st-key-typeset").get_by_text("Not identified")).to_have_count(2)
@@ -126,12 +127,14 @@ def test_escape_closes_a_dropdown_and_leaves_its_value(page, url):
             expect(page.get_by_role("listbox")).to_have_count(0)
     settle(page)
     expect(page.get_by_role("combobox", name="Output")).to_have_value("X")
+    page.get_by_role("button", name="Undo").click()  # of the link, since nothing else has changed
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
 
 
 def test_two_quick_clicks_both_count(page, url):
     """The second click reaches the server with the text that the first has just made out of date."""
     page.goto(on_klein(f"{url}/build"))
+    expect(page.locator('[class*="_constant"] input')).to_have_count(3)
     settle(page)
     page.evaluate("""async () => {
         for (const box of [...document.querySelectorAll('[class*="_constant"] input')].slice(1)) {

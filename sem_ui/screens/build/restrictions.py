@@ -47,12 +47,13 @@ def _change(**changes: Any) -> None:
 
 
 def _new_restriction(model: sem.Model) -> None:
-    names = list(_coefficients(model))
+    words = {name: f"{each.term.title} in {each.equation}" for name, each in _coefficients(model).items()}
+    names, said = list(words), (words | {_NONE: _NONE}).__getitem__
     with st.container(border=True):
         one, weighting, two = st.columns([5, 2, 5])
-        first = one.selectbox("Coefficient", names, index=min(1, len(names) - 1), key="restrict_first")
+        first = one.selectbox("Coefficient", names, min(1, len(names) - 1), said, key="restrict_first")
         others = [_NONE, *(name for name in names if name != first)]
-        second = two.selectbox("Second coefficient", others, key="restrict_second")
+        second = two.selectbox("Second coefficient", others, format_func=said, key="restrict_second")
         weighting.number_input(
             "plus",
             -1e12,
@@ -67,7 +68,7 @@ def _new_restriction(model: sem.Model) -> None:
         total, action = st.columns([5, 7], vertical_alignment="bottom")
         total.number_input("Equals", -1e12, 1e12, 0.0, 1.0, "%g", key="restrict_value")
         action.button("Add restriction", icon=":material/add:", on_click=attempt, args=(_add,))
-        widgets.notes([f"Adds: {_composed(model)}"])
+        widgets.notes([f"In the model's text: {_composed(model)}"])
 
 
 def _coefficients(model: sem.Model) -> dict[str, Coefficient]:

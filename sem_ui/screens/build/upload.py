@@ -10,7 +10,7 @@ from sem_engine.files import PACKAGES
 from sem_ui.screens.build.arrival import adopt_table
 from sem_ui.screens.build.batch import Batch, batch_options, batch_status
 from sem_ui.screens.build.source import Source
-from sem_ui.session import drafts
+from sem_ui.session import drafts, state
 from sem_ui.session.binding import attempt
 from sem_ui.sharing.saved import is_saved_work, open_work
 from sem_ui.widgets.uploads import Upload, uploader
@@ -25,7 +25,7 @@ def upload_bar() -> None:
         with st.popover("Paste", icon=":material/content_paste:"):
             _paste()
         st.caption(
-            "Bring your own data",
+            "Add another file" if state.current().has_own_data else "Bring your own data",
             help=f"{listed(PACKAGES, word='or')}: one file or several.",
             width="content",
         )
