@@ -233,6 +233,13 @@ def test_another_packages_spelling_is_put_right_in_one_click():
     assert "Ordinary regression" in text_of(app) and "green-badge" not in text_of(app)
 
 
+def test_the_columns_of_pair_effects_are_not_called_unused():
+    frame = data("grunfeld").assign(large=lambda rows: rows.capital > 200)
+    model = sem.parse_model("invest ~ value\neffects: large * year")
+    bindings = open_page("build", Work(model, sem.Table(frame), "firms")).session_state["bindings"]
+    assert "place_capital" in bindings and not {"place_large", "place_year"} & set(bindings)
+
+
 def test_a_panel_is_offered_and_its_lines_have_dropdowns():
     app = open_page("build", Work(sem.parse_model("invest ~ value"), sem.Table(data("grunfeld")), "firms"))
     on_tab(app, "Equations").button(key="offer_0_0").click().run()

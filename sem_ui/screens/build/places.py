@@ -12,6 +12,7 @@ from sem_engine.model import (
     UNUSED,
     Cast,
     Column,
+    Crossed,
     Template,
     Term,
     columns_in,
@@ -60,7 +61,10 @@ def _rows(model: sem.Model, cast: Cast) -> list[Term]:
     used = placed_terms(model, cast)
     taken = {unlogged(term.expr) for terms in cast for term in terms}
     spelled = {term.expr: term for term in used}
-    taken |= {Column(name) for name in (model.panel, model.subperiod, model.weights, *model.effects) if name}
+    absorbed = (
+        name for each in model.effects for name in (each.names if isinstance(each, Crossed) else [each])
+    )
+    taken |= {Column(name) for name in (model.panel, model.subperiod, model.weights, *absorbed) if name}
     logs = {expr: term for expr, term in spelled.items() if expr not in model.names.values()}
     rows = [
         spelled.get(term.expr) or logs.get(logged(term.expr)) or term

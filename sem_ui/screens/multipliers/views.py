@@ -248,6 +248,7 @@ def _cautions(experiment: Experiment, trust: Trust) -> list[str]:
     narrow = ["With weak instruments, the intervals drawn may be far too short."] * (
         is_weak(trust) and not trust.exact
     )
+    narrow += [trust.errors] if trust.errors and not trust.sound else []
     return [*narrow, trust.agreement] if trust.agreement and shown > 1 else narrow
 
 
