@@ -35,7 +35,7 @@ class Fit(Estimates):
             return []
         return [
             *notes.method_notes(self.model, self._method, *self._solved, self.skipped),
-            *notes.covariance_notes(self.model, self._options, self._solved[0]),
+            *notes.covariance_notes(self._sample, self._options, self._solved[0]),
             *notes.weak_notes(self._weak, self._sample),
         ]
 

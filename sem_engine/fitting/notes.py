@@ -61,16 +61,17 @@ def few_rows(sample: Sample) -> str:
     return f"{counted(sample.moments.nobs, unit)} are few to learn from."
 
 
-def covariance_notes(model: Model, options: Options, problem: Problem) -> Iterator[Note]:
+def covariance_notes(sample: Sample, options: Options, problem: Problem) -> Iterator[Note]:
     dependence = options.dependence
-    if isinstance(dependence, Bartlett | Cosines) and model.time is None:
+    if isinstance(dependence, Bartlett | Cosines) and sample.model.time is None:
         yield Note(
             "row_order",
             f"The model has no time column, so the {ERRORS[options.cov]} errors take the order of the rows for time.",
         )
     if isinstance(dependence, Clusters):
         if dependence.count < FEW_CLUSTERS:
-            few = f"{listed(options.clusters, word='or')} has only {dependence.count} clusters"
+            fewest = min(options.clusters, key=lambda column: int(sample.codes(column).max()))
+            few = f"{fewest} has only {dependence.count} clusters"
             yield (
                 Note(
                     "few_clusters", f"{few}, so intervals may still be a little too short.", options.clusters
