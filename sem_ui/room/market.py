@@ -110,11 +110,8 @@ class Market(Activity):
         bids, people = self._bids[-1], crowd._replace(robots=0)
         if self._step == "bid":
             title = f"{self._round()}: make your bid"
-            sentence = (
-                "Each town trades at one price. Buyers gain their value less the price, and sellers the "
-            )
-            sentence += "price less their cost. Robots fill the empty seats."
-            progress = people.progress(bids, "bid")
+            sentence = "Buy below your value, or sell above your cost. Each town trades at one price."
+            progress = people.progress(bids, "bid") | {"beside": " (robots fill the empty seats)"}
         else:
             latest = self._data[self._data["round"] == len(self._outcomes)]
             title = f"{self._round()}: prices from {latest['price'].min():g} to {latest['price'].max():g}"
@@ -127,7 +124,8 @@ class Market(Activity):
         found, step = self._found, self._step
         students = [guess / 100 for guess in self._guesses.values()]
         robots = robot_guesses(self._data, self._seed, crowd.robots)
-        middle = f"The middle guess is {signed(median(students + robots))}" if students or robots else ""
+        whose, guesses = ("The", students) if students else ("The robots'", robots)
+        middle = f"{whose} middle guess is {signed(median(guesses))}" if guesses else ""
         title, sentence = {
             "guess": ("Where is the demand curve?", "You made these points. Turn the line on your phone."),
             "guesses": (

@@ -19,12 +19,10 @@ from sem_ui.charts.palette import DEMAND, NEUTRAL, SUPPLY, faded, style
 from sem_ui.room.activity import View, signed
 
 OLS, IV = style("ols"), style("2sls")
-_DRY, _WET = (
-    style("3sls").colour,
-    style("liml").colour,
-)  # as low and high values of an instrument are on the stage
+_DRY, _WET = style("3sls").colour, style("liml").colour  # the stage's low and high values of an instrument
 _BINS = 36  # either side of the truth
 _QUANTITIES = (0, 25)
+_LABEL_HEIGHT = 2.5  # in units of price
 _LINES = {  # each with its name, its look, and whether its label goes at the top
     "ols": ("OLS", {"color": OLS.colour, "dash": OLS.dash, "width": 6}, True),
     "iv": ("IV", {"color": IV.colour, "dash": IV.dash, "width": 6}, True),
@@ -77,6 +75,7 @@ def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> 
     for index, (name, colour) in enumerate((("OLS", OLS.colour), ("IV", IV.colour))):
         estimates, suffix = [pair[index] for pair in everyone.values()], ("", "2")[index]
         bins = [round((estimate.slope - truth) / step) for estimate in estimates]
+        dots = _dots(estimates, bins, len(students), colour)
         beyond += sum(abs(place) > _BINS for place in bins)
         bins = [min(max(place, -_BINS), _BINS) for place in bins]
         levels = _stacked(bins)
@@ -87,7 +86,7 @@ def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> 
                 "x": [truth + place * step for place in bins],
                 "y": levels,
                 "yaxis": f"y{suffix}",
-                "marker": _dots(estimates, len(students), colour),
+                "marker": dots,
                 "cliponaxis": False,
             }
         )
@@ -111,7 +110,7 @@ def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> 
         f"Two piles of estimates around a true slope of {number(truth, 3)}. {'. '.join(said)}.",
         "● caught by its 95% interval   ○ missed"
         + "   ■ □ robots" * bool(robots)
-        + f"   {beyond:,} beyond the edges" * bool(beyond),
+        + f"   ◄ ► {beyond:,} further out" * bool(beyond),
         annotations=labels,
         shapes=[
             rule
@@ -135,8 +134,8 @@ def piles(population: Population, students: Pairs, robots: Pairs, turn: str) -> 
 def towns(data: pd.DataFrame) -> View:
     """The latest round's points stand out, with their towns' numbers."""
     latest = (data["round"] == data["round"].max()).tolist()
-    points = _points(data, [DEMAND if new else NEUTRAL for new in latest])
-    names = [str(town) if new else "" for town, new in zip(data["town"], latest, strict=True)]
+    points = _points(data, [DEMAND if new else faded(NEUTRAL, 0.5) for new in latest])
+    names = _town_numbers(data.loc[latest]).reindex(data.index, fill_value="").tolist()
     points |= {"mode": "markers+text", "text": names, "textposition": "middle right"}
     return _market_view(data, [points], [], f"Price against quantity, in {counted(len(data), 'market')}.")
 
@@ -163,7 +162,7 @@ def search_for_demand(
             look = {"color": faded(DEMAND, 0.4), "width": 2, "dash": dash}
             traces.append({"mode": "lines", "x": x, "y": y, "line": look})
     if step in ("guesses", "ols") and (students or robots):
-        lines = {"guess": Line(level, median(students + robots)), **lines}
+        lines = {"guess": Line(level, median(students or robots)), **lines}
     for key, line in lines.items():
         name, look, on_top = _LINES[key]
         bottom, top = _ends(data, line)
@@ -185,6 +184,13 @@ def search_for_demand(
     return view | {"key": view["key"] + "   ┈ robots' guesses" * bool(step == "guesses" and robots)}
 
 
+def _town_numbers(day: pd.DataFrame) -> "pd.Series[str]":
+    """Towns whose numbers would overprint share one label, at the highest of their points."""
+    day = day.sort_values(["quantity", "price"], ascending=False)
+    apart = (day["quantity"].diff() != 0) | (day["price"].diff() < -_LABEL_HEIGHT)
+    return day["town"].astype(str).groupby(apart.cumsum()).transform(", ".join).where(apart, "")
+
+
 def _stacked(bins: list[int]) -> list[int]:
     """How high in its bin each dot lands."""
     heights: Counter[int] = Counter()
@@ -195,10 +201,13 @@ def _stacked(bins: list[int]) -> list[int]:
     return levels
 
 
-def _dots(estimates: list[Estimate], students: int, colour: str) -> Trace:
-    """The students come first, and the robots after them."""
+def _dots(estimates: list[Estimate], bins: list[int], students: int, colour: str) -> Trace:
+    """The students come first, and the robots after them. One that is off the axis points to where it is."""
     robots = len(estimates) - students
     shapes = ["circle"] * students + ["square"] * robots
+    for index, place in enumerate(bins):
+        if abs(place) > _BINS:
+            shapes[index] = "triangle-right" if place > 0 else "triangle-left"
     return {
         "symbol": [
             shape + "-open" * (not each.caught) for shape, each in zip(shapes, estimates, strict=True)

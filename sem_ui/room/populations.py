@@ -11,7 +11,7 @@ from sem_ui.session.work import Work
 from sem_ui.stage.settings import CENTRE, SHIFTERS
 
 _CURVES = ("demand", "supply")
-_ADDED = "The stage's market has no instrument, so here rainfall shifts supply."
+_ADDED = "Rainfall is added, as this market had no instrument."
 
 
 def simulated(settings: stage.Settings) -> Population:

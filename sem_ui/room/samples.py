@@ -77,8 +77,6 @@ class Samples(Activity):
 
     def _go(self, population: Population) -> None:
         seed = secret_seed()
-        draw_sample(
-            population, seed, 0
-        )  # a market that cannot be sampled is refused here, and not on the phones
+        draw_sample(population, seed, 0)  # refuses an impossible market here, and not on the phones
         self._population, self._seed, self._drawn = population, seed, {}
         self.ask()

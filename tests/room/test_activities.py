@@ -11,7 +11,7 @@ import pytest
 import sem_engine as sem
 from sem_engine.teaching import room as rules
 from sem_ui import stage
-from sem_ui.room import populations, rooms
+from sem_ui.room import pictures, populations, rooms
 from sem_ui.room.projector import market_work
 from sem_ui.screens.lessons import player
 from sem_ui.screens.lessons.reader import lessons
@@ -222,6 +222,9 @@ def test_the_market_outlasts_a_vote_and_ends_in_the_numbers_that_build_gets():
     hall.do("vote", question=asdict(QUESTION), link="")
     hall.do("resume", kind="market")
     hall.act(*["round", "clear"] * 3, "guess")
+    hall.do("robots", on=True)
+    assert hall.act("guesses")["title"].startswith("The robots' middle guess")
+    hall.act("back")
     hall.answer(0, -15)
     assert hall.act("guesses")["title"] == "The middle guess is −0.15"
     for action, known in (("ols", 1), ("rain", 2), ("back", 1), ("rain", 2), ("truth", 4)):
@@ -232,6 +235,14 @@ def test_the_market_outlasts_a_vote_and_ends_in_the_numbers_that_build_gets():
     slopes = [fits[method].params["demand", "price"] for method in ("ols", "2sls")]
     assert (fits.nobs, set(work.truth)) == (50, set(work.model.coefficients))
     assert list(hall.phone(0)["slopes"].values()) == pytest.approx([*slopes, -0.3, 0.3])
+
+
+def test_towns_at_nearly_one_point_share_a_label():
+    data = pd.DataFrame(
+        {"town": [1, 1, 2, 3, 4], "round": [1, 2, 2, 2, 2], "quantity": [9, 9, 9, 9, 8], "students": 1}
+    )
+    figure = pictures.towns(data.assign(price=[60, 60, 61, 70, 60]))["figure"]
+    assert figure["data"][0]["text"] == ["", "", "2, 1", "3", "4"]
 
 
 def test_a_second_press_of_clear_does_nothing():

@@ -47,7 +47,7 @@ function vote(view, { answer, unsent }) {
   else if (told && last === view.answer) said = "You were right.";
   else if (told) said = `The answer is ${letter(view.answer)}. ${view.reasons[last] ?? ""}`;
   else if (!view.turn) said = view.mine === null ? "This vote has closed." : `You chose ${letter(view.mine)}. Look up.`;
-  else if (view.mine !== null) said = `${letter(view.mine)} is counted. You can still change it.`;
+  else if (view.mine !== null) said = `${letter(view.mine)} is counted. You can change it.`;
   const setup = view.setup.map((/** @type {string} */ line) => plain("p.soft", line));
   return [
     plain("div.say", ...setup, plain("h1", view.title)),

@@ -60,7 +60,7 @@ function refuse(kind, why) {
 
 find(document, "form").onsubmit = (event) => {
   event.preventDefault();
-  location.assign(roomAt(/** @type {HTMLInputElement} */ (find(document, "#code")).value));
+  location.assign(roomAt(/** @type {HTMLInputElement} */ (find(document, "#code")).value.replace(/\s/g, "")));
 };
 
 if (code && !/^[0-9a-f]{32}$/.test(identity.value)) identity.value = secret();

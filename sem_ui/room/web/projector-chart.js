@@ -48,7 +48,7 @@ export class Chart {
       width: clientWidth / scale,
       height: clientHeight / scale,
       font: { family: fontFamily, color, size: 22 },
-      template: { layout: { annotationdefaults: { bgcolor: paper } } },
+      template: { layout: { annotationdefaults: { bgcolor: paper.replace(/^rgb\((.*)\)$/, "rgba($1, 0.7)") } } },
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
     };

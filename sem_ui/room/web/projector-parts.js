@@ -15,6 +15,7 @@ import { element, letter, plain } from "./elements.js";
  */
 
 const UNREACHABLE = "Phones cannot reach this computer: for them, restart with sem-lab --share. Robots work now.";
+const FEW = 10; // phones, below which robots are offered during an activity
 const LONG = 330; // characters of a question that need smaller type
 
 /** @param {string} action @param {string} label @param {Record<string, unknown>} [properties] */
@@ -81,7 +82,7 @@ function activity(view, situation) {
   /** @type {{name: string, label: string, main: boolean}[]} */
   const actions = view.actions.toSorted((/** @type {View} */ a, /** @type {View} */ b) => a.main - b.main);
   const long = [view.title, ...setup].join().length > LONG;
-  const empty = !view.joined && !view.robots && view.kind !== "market";
+  const few = view.joined < FEW && !view.robots && view.kind !== "market";
   return {
     address: [view.invitations[situation.network % view.invitations.length][0]],
     words: [
@@ -94,7 +95,7 @@ function activity(view, situation) {
     ),
     notes: [plain("b", view.progress, view.beside && plain("small", view.beside)), view.key && plain("span", view.key)],
     actions: [
-      empty && button("robots", "Add a robot class"),
+      few && button("robots", "Add a robot class"),
       view.kind === "vote" && view.turn && button("hide", "Show the picture"),
       view.csv && button("csv", "CSV", { ariaLabel: "Download the data as CSV" }),
       ...actions.map(({ name, label, main }) => button("act", label, { value: name, className: main ? "main" : "" })),
