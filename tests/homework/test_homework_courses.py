@@ -157,6 +157,12 @@ def test_only_a_student_who_surely_sent_nothing_gets_a_zero(key, files, statuses
     )
 
 
+def test_a_name_is_found_without_its_strokes_and_ligatures(key):
+    roster = "student\nÅse Østergård\nPaweł Sæther\nĐặng Işık\n"
+    files = dict.fromkeys(["OSTERGARD ase.pdf", "saetherpawel_1_2_w.pdf", "Dang Isik.pdf"], PDF)
+    assert [item.status for item in marked(for_roster(key, roster), files).marks] == ["damaged"] * 3
+
+
 def test_a_broken_hand_in_beside_a_whole_one_leaves_the_gradebook_unfinished(key):
     whole = {f"{copy.student}/a.json": hand_in(key, n) for n, copy in enumerate(key.copies)}
     assert not marked(key, whole | {"s2/data.csv": "q,p\n1,2", "s2/work.ipynb": '{"cells": []}'}).problems

@@ -32,6 +32,8 @@ _IDENTIFIERS = (
     *("id", "emailaddress", "email", "idnumber", "studentid", "studentnumber"),
     *("sisuserid", "sisloginid", "username", "identifier"),
 )
+# Letters that Unicode does not take apart into a plain one and an accent.
+_PLAIN_LETTERS = str.maketrans("øłđðħ\u0131", "olddhi") | str.maketrans({"æ": "ae", "œ": "oe", "þ": "th"})
 
 
 class Student(NamedTuple):
@@ -46,7 +48,7 @@ def folded(name: str) -> str:
 
 def words_of(text: str) -> tuple[str, ...]:
     """Without case, accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN_LETTERS)
     return tuple(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
 
 
