@@ -7,6 +7,7 @@ const KEY = /(?:^| )st-key-(\S+?)(?:--\d+)?(?: |$)/;
 const LONGEST_TYPED = 200_000;
 const LOOK_MS = 400;
 const QUIET_MS = 1000; // a report just after a click on a link would undo the change of page
+const LEAVING_MS = 150; // and so would a field's own text, which Streamlit sends just after the cursor leaves
 
 /** @typedef {HTMLInputElement | HTMLTextAreaElement} Field */
 /** @typedef {[owner: string, name: string, text: string]} Keystrokes */
@@ -25,6 +26,15 @@ function parsed(stored) {
   } catch {
     return [];
   }
+}
+
+/** A tap leaves a field and follows a link at once, so the link waits its turn. @param {MouseEvent} event */
+function followLater(event) {
+  const link = event.target instanceof Element && event.target.closest("a");
+  if (!link || link.target || !event.isTrusted || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  event.stopPropagation();
+  setTimeout(() => link.click(), LEAVING_MS);
 }
 
 export class Typing {
@@ -47,7 +57,11 @@ export class Typing {
       if (!this.held.some((item) => item.field === field)) this.entered.set(field, field.value);
     });
     addEventListener("input", ({ target }) => this.note(/** @type {Field} */ (target)));
-    let clicked = -QUIET_MS;
+    let [clicked, left] = [-QUIET_MS, -LEAVING_MS];
+    addEventListener("focusout", ({ target }) => {
+      if (this.held.some(({ field }) => field === target)) left = performance.now();
+    });
+    addEventListener("click", (event) => performance.now() < left + LEAVING_MS && followLater(event), true);
     addEventListener("click", ({ target, timeStamp }) => {
       if (target instanceof Element && target.closest("a")) clicked = timeStamp;
     });

@@ -164,4 +164,5 @@ def _mirror() -> _Mirror:
 
 @cache
 def _script() -> str:
-    return "\n".join((PACKAGE / "assets" / name).read_text("utf-8") for name in ("typing.js", "storage.js"))
+    names = ("oversize.js", "typing.js", "storage.js")
+    return "\n".join((PACKAGE / "assets" / name).read_text("utf-8") for name in names)

@@ -17,9 +17,8 @@ from sem_ui.session.binding import tell
 
 Content = TypeVar("Content")
 
-_MEGABYTES = (
-    100  # in one file, unless its box says otherwise; the server's own limit is that of the largest box
-)
+_MEGABYTES = 100  # in one file, unless its box says otherwise; the server's limit is the largest box's
+_TOO_LARGE = "application/x-too-large"  # from assets/oversize.js, which finds a box's limit in its key
 _MOST_HELD_FILES, _MOST_HELD_MEGABYTES = 2000, 25  # in a box for several, once they have been read
 
 
@@ -36,17 +35,23 @@ def uploader(
     several: bool = False,
     megabytes: int | None = None,
     labelled: bool = True,
+    refuse: Callable[[str], object] = tell,
 ) -> None:
     """A file box that hands what arrives to `receive`, and is then empty again. `slot` is unique in the app."""
-    count = st.session_state.get(f"{slot}_uploads", 0)
-    key = f"{slot}_box{count}"
+    count, most = st.session_state.get(f"{slot}_uploads", 0), megabytes or _MEGABYTES
+    key = f"{slot}_box{count}_of{most}mb"
 
     def take() -> None:
         given = st.session_state[key]
         files = given if isinstance(given, list) else [given] * (given is not None)
         arrived = [file for file in files if isinstance(file, UploadedFile)]
         if lost := len(files) - len(arrived):
-            tell(f"{counted(lost, 'file')} took too long to arrive, so none was used. Upload them again.")
+            refuse(f"{counted(lost, 'file')} took too long to arrive, so none was used. Upload them again.")
+        elif large := [file.name for file in arrived if file.type == _TOO_LARGE]:
+            refuse(
+                f"{large[0]} is over the limit of {most} MB, so nothing from that upload was used. "
+                "Make it smaller, and try again."
+            )
         elif arrived:
             receive([Upload(file.name, file.getvalue()) for file in arrived])
         st.session_state[f"{slot}_uploads"] = count + 1  # a new key empties the box
@@ -58,7 +63,7 @@ def uploader(
             accept_multiple_files=several,
             key=key,
             on_change=take,
-            max_upload_size=megabytes or _MEGABYTES,
+            max_upload_size=most,
             label_visibility="visible" if labelled else "collapsed",
         ):
             take()  # a later click cut the callback short
@@ -85,6 +90,9 @@ def held_uploads(
     """
     held: dict[tuple[str, str], _Held[Content]] = st.session_state.setdefault(f"{slot}_held", {})
 
+    def refuse(why: str) -> None:
+        st.session_state[f"{slot}_fault"] = why
+
     def hold(files: list[Upload]) -> None:
         faults = []
         for file in files:
@@ -99,9 +107,9 @@ def held_uploads(
             except SemError as error:
                 faults.append(f"{file.name} was not taken. {error}")
         more = f" Nor were {len(faults) - 1:,} more." if faults[1:] else ""
-        st.session_state[f"{slot}_fault"] = faults[0] + more if faults else ""
+        refuse(faults[0] + more if faults else "")
 
-    uploader(label, slot, hold, several=several, megabytes=megabytes)
+    uploader(label, slot, hold, several=several, megabytes=megabytes, refuse=refuse)
     if fault := refusal(slot):
         st.error(markdown(fault))
     if held:

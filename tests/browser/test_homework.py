@@ -47,6 +47,22 @@ def test_a_student_answers_reloads_and_hands_in_and_is_marked(page, url):
     assert "\n007,5.6,1,18,marked" in downloaded(page, "Gradebook").read_text(encoding="utf-8-sig")
 
 
+def test_a_tap_on_a_page_link_just_after_typing_goes_there_with_the_answer(browser, url):
+    with browser.new_context(viewport=harness.DESKTOP, has_touch=True) as tablet:
+        page = tablet.new_page()
+        page.goto(f"{url}/lessons?lesson=homework")
+        page.locator(".st-key-homework_file input").set_input_files(FIXTURES / "homework_v1.json")
+        answer = page.get_by_role("textbox", name="What is the coefficient on p")
+        answer.tap()
+        harness.settle(page)
+        page.keyboard.type("-1.3")
+        page.get_by_role("link", name="Identify").tap()
+        expect(page.get_by_role("heading", name="Identify")).to_be_visible()
+        harness.settle(page)
+        page.get_by_role("link", name="Lessons").tap()
+        expect(answer).to_have_value("-1.3")
+
+
 def test_the_class_pack_has_the_number_that_was_typed_without_enter(page, url):
     page.goto(f"{url}/lessons?lesson=glossary")
     page.get_by_role("button", name="For instructors").click()
@@ -80,6 +96,12 @@ def test_hand_ins_outlast_the_sweep_and_a_visit_to_another_page(page, tmp_path):
         harness.settle(page)
         harness.choose(page, "Remove one file", "s2.json")
         expect(page.get_by_text("Marked 4 of 6")).to_be_visible()
+
+        with (tmp_path / "scans.zip").open("wb") as scans:
+            scans.truncate(251_000_000)
+        page.locator(".st-key-marking_files input").set_input_files([files[5], tmp_path / "scans.zip"])
+        expect(page.get_by_text("scans.zip is over the limit of 250 MB")).to_be_visible()
+        expect(page.get_by_role("button", name="Gradebook so far")).to_be_visible()
 
         page.locator(".st-key-marking_key input").set_input_files(FIXTURES / "homework_key_v1.json")
         expect(page.get_by_text("were for other homework")).to_be_visible()

@@ -6,7 +6,7 @@ from sem_engine.formatting import markdown
 from sem_engine.teaching.homework import LONGEST_ANSWER, Prompt, Sheet, cleaned, figures, members, readings
 from sem_ui import paths
 from sem_ui.screens.lessons.homework import desk
-from sem_ui.screens.lessons.homework.paper import asked
+from sem_ui.screens.lessons.homework.paper import asked, brief
 from sem_ui.screens.lessons.link import Place
 from sem_ui.session import state
 from sem_ui.session.binding import bound
@@ -63,7 +63,9 @@ def strip() -> None:
         with st.container(key="homework_steps", horizontal=True, width="content"):
             step("Previous", "chevron_left", number - 1)
             step("Next", "chevron_right", number + 1)
-            if st.button("All questions", icon=":material/list:", type="tertiary"):
+            with st.popover("Story", type="tertiary"):
+                brief(sheet.paper)
+            if st.button("All questions", type="tertiary"):
                 st.session_state["lessons_place"] = Place("homework")
                 st.switch_page(paths.page("lessons"))
 
