@@ -13,7 +13,8 @@ import sem_engine as sem
 from sem_engine.arrays import outer
 from sem_engine.estimators import METHODS, Options, design_of
 from sem_engine.formatting import unquoted
-from sem_engine.simulation import Key, Sampler, World, coefficient_name, completed, covariance_from
+from sem_engine.model import CONSTANT
+from sem_engine.simulation import Key, Sampler, World, completed, covariance_from
 from sem_engine.teaching.working import example_values, sigma_at
 from sem_ui.screens.monte_carlo.scenario import OWN, Setup, kept
 from sem_ui.session import drafts, state
@@ -32,7 +33,11 @@ class Truth(NamedTuple):
     def names(self) -> list[str]:
         labels = self.model.labels
         return [
-            *map(coefficient_name, self.model.coefficients),
+            *(
+                f"{'Constant' if term == CONSTANT else term.title} in {unquoted(equation.label)}"
+                for equation in self.model.equations
+                for term in equation.terms
+            ),
             *(f"Error s.d. of {label}" for label in labels),
             *(f"Error correlation of {first} and {second}" for first, second in combinations(labels, 2)),
         ]

@@ -44,7 +44,8 @@ class Setup(NamedTuple):
             return f"constant of {label}"
         if is_market_slope(self.model, key):
             return f"slope of {label}"
-        return f"effect of {self.describe(term)} in {label}"
+        named_after_left = self.model.equation(key[0]).left.title == label
+        return f"effect of {self.describe(term)} {'on' if named_after_left else 'in'} {label}"
 
 
 @dataclass(frozen=True, eq=False)
