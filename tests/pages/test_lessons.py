@@ -44,6 +44,8 @@ def test_a_lesson_plays_through_and_leaves_the_work_alone(key):
         assert step.filled(step.task) in words(app) and "Right]" not in words(app)
         press(app, "Explain")
         assert explanation in words(app) and "Right]" in words(app)
+        charts = " ".join(chart.proto.spec for chart in app.get("plotly_chart"))
+        assert not re.search(r"∞|(demand|supply)\[", words(app) + charts)
         press(app, ("Next", "Recap"))
     assert f"You got {number} of {number} predictions right" in words(app)
     press(app, ("Next", "Practise"))
