@@ -60,7 +60,8 @@ class Lecture:
             await self._ask(lambda _: True)
             for name, pile in zip(("ols", "iv"), self.projector.view["figure"]["data"], strict=True):
                 caught = sum(phone.view[name]["caught"] for phone in self.phones)
-                dots = len(set(pile["ids"])), pile["marker"]["symbol"].count("circle")
+                filled = sum(not symbol.endswith("-open") for symbol in pile["marker"]["symbol"])
+                dots = len(set(pile["ids"])), filled
                 self._check(f"the pile of {name}", dots, (len(self.phones), caught))
             await self.projector.act("weaken")
 
