@@ -16,20 +16,18 @@ from sem_ui.screens.identify.grid import chosen_equation, grid, legend
 from sem_ui.screens.identify.toolbar import toolbar
 from sem_ui.session import state
 from sem_ui.session.binding import catch_up
-from sem_ui.stage import present_mode
 from sem_ui.widgets import explained, notes, offers, say
 from sem_ui.widgets.rank import working
 from sem_ui.widgets.verdict import verdict
 
 catch_up()
 heading("Identify")
-present_mode(steps=["identify_tab"], panel=["identify_toolbar"])
 model = state.current().model
 toolbar(model)
 label = chosen_equation(model)
 worked = explain(model, label)
 
-left, right = st.columns([7, 5], gap="medium")
+left, right = st.container(key="identify_overview").columns([7, 5], gap="medium")
 with left:
     grid(model, label)
     notes([*legend(model), *row_notes(model)])

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sem_engine.formatting import markdown
-from sem_ui import stage, widgets
+from sem_ui import widgets
 from sem_ui.screens.lessons import instructor, player, practice, session
 from sem_ui.screens.lessons.homework import desk, doing, marking, setting
 from sem_ui.screens.lessons.link import GLOSSARY, HOMEWORK, OWN, PRACTICE, Place
@@ -64,4 +64,3 @@ elif place.key == "mark-homework":
     marking.show()
 else:
     player.play(lessons[place.key], place)
-    stage.present_mode(steps=["lesson_steps"], forward=["lesson_forward"], choices=["lesson_choices"])

@@ -4,7 +4,6 @@ import streamlit as st
 
 from sem_ui.screens.heading import heading
 from sem_ui.screens.monte_carlo import choice, scenario, views
-from sem_ui.stage import present_mode
 from sem_ui.widgets import explained, say
 
 key = choice.chosen_key()
@@ -15,8 +14,8 @@ with st.container(horizontal=True, vertical_alignment="center", key="mc_top"):
     if not own:
         st.title("Monte Carlo", width="content")
     choice.picker()
-say(choice.lesson(key))
-present_mode(steps=["mc_experiment"], choices=["mc_experiment"], panel=["mc_controls", "mc_below"])
+with st.container(key="mc_lesson"):
+    say(choice.lesson(key))
 
 main = st.container(gap="xsmall")
 row = st.container(horizontal=True, vertical_alignment="bottom", key="mc_controls")

@@ -72,7 +72,6 @@ def show(lab: Lab) -> None:
 
 
 heading("Multipliers")
-stage.present_mode(steps=["policy_view"], choices=["policy_view"], panel=["policy_controls"])
 work = state.current()
 try:
     solved = state.remembered("multipliers", lambda: Lab(state.fits(), work))

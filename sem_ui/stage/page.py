@@ -42,7 +42,7 @@ def _stage() -> None:
 def _simulated(note: str) -> None:
     settings, fault = link.read(st.query_params)
     data = simulated_stage(settings, note or fault)
-    match mount(_KEY, data, hasOwn=has_market()):
+    match mount(_KEY, data, hasOwn=_has_own()):
         case {"action": "estimate", "query": str(query)}:
             state.adopt(_sampled(_settings_in(query)))
             st.switch_page(paths.page("estimate"))
@@ -50,10 +50,17 @@ def _simulated(note: str) -> None:
             asked = {"experiment": "market", **link.query(_settings_in(query))}
             st.switch_page(paths.page("monte_carlo"), query_params=asked)
         case {"action": "other"}:
-            if not has_market():
+            if not _has_own():
                 _open_real_market()
             show_own(True)
             st.switch_page(paths.page("market"))
+        case {"action": "build"}:
+            st.switch_page(paths.page("build"))
+
+
+def _has_own() -> bool:
+    """The example that the app opens on is not yet the visitor's."""
+    return state.has_begun() and has_market()
 
 
 def _leave_own() -> None:
@@ -68,8 +75,8 @@ def _own(data: dict[str, Any]) -> None:
         st.query_params.update(link.OWN)  # so that a reload comes back here
     refusals = st.session_state.get("stage_refusals", 0)  # each one puts the browser's sliders back
     match mount(_KEY, data, refusals=refusals):
-        case {"action": "estimate"}:
-            st.switch_page(paths.page("estimate"))
+        case {"action": "estimate" | "build" as page}:
+            st.switch_page(paths.page(page))
         case {"action": "monte_carlo"}:
             st.switch_page(paths.page("monte_carlo"), query_params={"experiment": "own"})
         case {"action": "other"}:

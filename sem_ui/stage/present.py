@@ -1,6 +1,6 @@
-"""Present mode for the pages that are made of Streamlit's widgets. web/present.js does the work."""
+"""Present mode: one lecture that runs through the pages. web/lecture.js and web/present.js do the work."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import streamlit as st
@@ -8,7 +8,7 @@ import streamlit as st
 from sem_ui.hosting.linking import component_script
 from sem_ui.stage.look import WEB
 
-SLOPE_UNITS = "Slopes: change in quantity per unit of price, so steep means small."
+SLOPE_UNITS = "Slopes: quantity per unit of price, so steep means small."
 
 
 def present_mode(
@@ -22,12 +22,15 @@ def present_mode(
     redraw: Sequence[str] = (),
     panel: Sequence[str] = (),
     note: str = "",
+    slides: Sequence[str] = (),
+    pages: Sequence[Mapping[str, object]] = (),
 ) -> None:
-    """Add the Present button. Each argument lists keys of widgets, or of containers around them.
+    """Add the Present button and its bar. The lists are keys of widgets, or of containers around them.
 
-    Next and Back press the first `forward` or `back` button that is on the page, or else move along the tabs
-    or pills in `steps`. The digits pick among `choices`. P, H and D press `play`, `curves` and `redraw`.
-    `panel` is hidden until S is pressed, and `note` stays in view.
+    Next presses the first `forward` button that is on the page, or else shows the next of `slides`, or moves along
+    the tabs or pills in `steps`, or turns the page. Back retraces that. The digits pick among `choices`. P, H and D
+    press `play`, `curves` and `redraw`. `panel` is hidden until S is pressed, and `note` stays in view.
+    Each of `pages` has a title and a path, and says whether it is `shown` now and whether Next is to `skip` it.
     """
     widgets = {
         "steps": steps,
@@ -38,10 +41,13 @@ def present_mode(
         "curves": curves,
         "redraw": redraw,
         "panel": panel,
+        "slides": slides,
     }
     html, script = _sources()
     component = st.components.v2.component("sem_lab_present", html=html, js=script, isolate_styles=False)
-    component(key="present_mode", data={"widgets": widgets, "note": note})
+    data = {"widgets": widgets, "note": note, "pages": pages}
+    sent = component(key="present_mode", data=data, on_presenting_change=lambda: None)
+    st.session_state["presenting"] = sent.get("presenting") is True
 
 
 @cache

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Literal
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -25,12 +26,23 @@ _BADGES = {
     "over": ":green-badge[:material/done_all: Overidentified]",
 }
 
+_SLIDE_HEIGHT = 300
+
 
 def chart(figure: go.Figure, alt: str, name: str) -> None:
     """`alt` says in words what the chart shows. `name` is unique on the page, and names the saved image."""
     image = {"format": st.session_state.get("image_format", "png"), "filename": name, "scale": 2}
     config = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": image}
-    st.plotly_chart(figure, config=config, alt=alt, key=f"chart_{name}")
+    st.plotly_chart(figure, config=config, alt=alt, key=f"chart_{name}", height=_height(figure))
+
+
+def _height(figure: go.Figure) -> int | Literal["content"]:
+    """A lecture magnifies the page by half, so a tall chart is drawn lower there, unless it stacks panels."""
+    own = figure.layout.height or 0
+    bottom, top = figure.layout.yaxis.domain or (0, 1)
+    if st.session_state.get("presenting") and own > _SLIDE_HEIGHT and top - bottom > 0.5:
+        return max(_SLIDE_HEIGHT, round(own / 1.5))
+    return "content"
 
 
 def table(

@@ -2,6 +2,7 @@
 
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from sem_ui.screens.lessons.reader import lessons
@@ -75,3 +76,28 @@ def test_an_instructor_opens_a_lesson_and_downloads_a_pack(page, url):
         page.get_by_role("button", name="Download the class pack").click()
     names = zipfile.ZipFile(download.value.path()).namelist()
     assert "students/student_030.csv" in names and "instructor/answer_key.csv" in names
+
+
+def test_on_a_phone_the_slider_is_in_view_with_its_chart_and_before_explain(page, url):
+    page.set_viewport_size(harness.PHONE)
+    page.goto(f"{url}/lessons")
+    page.wait_for_selector(".chart .point", state="attached")
+    press(page, "The demand curve")
+    slider = page.get_by_role("slider", name="Size of demand shocks")
+    for part in (slider, page.locator(".chart")):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert slider.bounding_box()["y"] < page.get_by_role("button", name="Explain").bounding_box()["y"]
+
+
+@pytest.mark.parametrize("screen", [harness.DESKTOP, harness.PHONE])
+def test_a_practice_question_stays_in_place_when_answered(page, url, screen):
+    page.set_viewport_size(screen)
+    page.goto(f"{url}/lessons?lesson=practice-identify&seed=7")
+    page.wait_for_selector(".katex")
+    harness.settle(page)
+    page.evaluate("document.fonts.ready")
+    parts = page.locator(".st-key-lesson_words h2, .st-key-lesson_choices, .st-key-wrapped_maths_lesson")
+    before = [part.bounding_box() for part in parts.all()]
+    page.get_by_role("button", name="Yes, exactly").dispatch_event("click")
+    expect(page.get_by_text("Right at the first try")).to_be_attached()
+    assert [part.bounding_box() for part in parts.all()] == [pytest.approx(box, abs=1) for box in before]

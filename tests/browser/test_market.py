@@ -67,6 +67,7 @@ def test_every_scenario_agrees_with_the_engine(page, url):
     check_against_engine(page, replace(settings, **more | {"period": 0}))
     set_to(page, period=40)
     settings = replace(settings, **more)
+    page.get_by_text("Repeat or download").click()
     with page.expect_download() as download:
         press(page, "Download CSV")
     pd.testing.assert_frame_equal(sem.read_table(download.value.path()).frame, stage.sample(settings))
@@ -82,6 +83,7 @@ def test_the_ways_that_estimation_goes_wrong(page, url):
     visit(page, url, "scenario=nonsense&seed=16")
     expect(page.get_by_role("alert")).to_contain_text("scenario must be")
     headline = page.locator(".headline")
+    page.get_by_text("More controls").click()
     press(page, "Big supply shocks")
     assert read(page, "ols") == pytest.approx(-1, abs=0.12)
     expect(headline).to_contain_text("OLS lands near demand")

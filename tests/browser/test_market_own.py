@@ -117,6 +117,7 @@ def test_a_market_without_data_follows_its_sliders_and_downloads_as_it_stands(pa
     assert abs(estimate - 2) < 3 * read(page, "supply-se")
     assert (items(page, "demand"), len(items(page, "fan-demand"))) == (None, 7)
 
+    page.get_by_text("Repeat or download").click()
     with page.expect_download() as download:
         press(page, "Download as one HTML file")
     html = download.value.path().read_text(encoding="utf-8")

@@ -39,7 +39,7 @@ def overview(fits: sem.Comparison) -> None:
     )
     with charts:
         _charts(fits)
-    with numbers:
+    with numbers, st.container(key="estimate_numbers"):
         table = results_table(
             layout, state.remembered("emphasis", lambda: emphasis(fits, work.labels, state.advice()))
         )
@@ -66,11 +66,13 @@ def _short(term: Term) -> str:
 def _charts(fits: sem.Comparison) -> None:
     labels = [label for label in fits.model.labels if any(label in fit.equations for fit in fits.values())]
     if labels and state.current().moment_rows is None and (market := market_of(fits.model)):
-        _curves(fits, market)
+        with st.container(key="estimate_curves"):
+            _curves(fits, market)
     if len(fits.model.labels) > MOST_LINES:  # the advice has asked which
         labels = [label for label in labels if label == st.session_state["equation"]]
     if labels:
-        _coefficients(fits, pick("Equation", labels, "equation"))
+        with st.container(key="estimate_coefficients"):
+            _coefficients(fits, pick("Equation", labels, "equation"))
 
 
 def _curves(fits: sem.Comparison, market: Market) -> None:

@@ -86,22 +86,25 @@ def _predict(step: Step, place: Place, done: Progress) -> None:
         for index, choice in enumerate(step.choices):
             label, key = markdown(step.filled(choice)), f"choice_{place.key}_{place.number}_{index}"
             st.button(label, key=key, on_click=commit, args=(index,), width="stretch", wrap=True)
-    st.button("Skip the prediction", type="tertiary", on_click=commit, args=(None,))
+    st.button("Skip the prediction", key="lesson_skip", type="tertiary", on_click=commit, args=(None,))
 
 
 def _try(step: Step, done: Progress) -> None:
     def explain() -> None:
         done.explained, done.position = True, None  # back to what the explanation describes
 
-    pieces.paragraph(step.filled(step.question))
+    with st.container(key="lesson_asked"):
+        pieces.paragraph(step.filled(step.question))
     if said := step.choice(done.guess):
         st.markdown(f"**You said:** {markdown(said)}")
     pieces.paragraph(step.filled(step.task), ":blue-badge[Try]")
-    st.button("Explain", key="lesson_forward", type="primary", on_click=explain)
+    st.container(key="lesson_explain").button(
+        "Explain", key="lesson_forward", type="primary", on_click=explain
+    )
 
 
 def _explain(step: Step, done: Progress) -> None:
-    st.caption(markdown(step.filled(step.question)))
+    st.container(key="lesson_asked").caption(markdown(step.filled(step.question)))
     pieces.judgement(done.right, step.filled(step.choices[step.answer]), corrected=True)
     pieces.paragraph(step.filled(step.explanation))
 
@@ -124,7 +127,12 @@ def _exhibit(step: Step, place: Place, done: Progress, position: int, playing: b
         pieces.equations(scene.subject.tableau.model)
         st.html(tableau_html(scene.subject))
         with st.container(key="identify_verdict", gap="xsmall"):
-            verdict(scene.subject)
+            if done.committed or scene.subject.verdict.identified:
+                verdict(scene.subject)
+            else:  # its reasons may name the cure that the step asks for
+                st.markdown(
+                    f"**{markdown(scene.subject.label)}** &nbsp;{widgets.badge(scene.subject.verdict)}"
+                )
     else:
         widgets.chart(scene.subject, scene.sentence, "lesson")
         st.caption(marked(scene.sentence), unsafe_allow_html=True)
@@ -140,7 +148,10 @@ def _stage(settings: stage.Settings, step: Step, place: Place, committed: bool, 
     key = f"stage_{place.key}_{place.number}"
     stage.embed(settings, key=key, sliders=sliders, locked=not committed, playing=playing)
     if committed:
-        st.caption(f"The lesson quotes seed {settings.seed}. Redraw gives another sample of the same market.")
+        with st.container(key="lesson_seed"):
+            st.caption(
+                f"The lesson quotes seed {settings.seed}. Redraw gives another sample of the same market."
+            )
 
 
 def _control(step: Step, place: Place, done: Progress, chosen: int) -> None:

@@ -39,30 +39,38 @@ def identify(place: Place) -> None:
     vote = Question(title, tuple(ANSWERS.values()), list(ANSWERS).index(question.answer), setup)
     if offer_vote(vote, place.query):
         done.committed = True
-    words, exhibit = pieces.two_columns("lesson_exhibit" if done.committed else "lesson_question")
+    words, exhibit = pieces.two_columns("lesson_question")
     with words:
         _seed(place)
         st.header(title, anchor=False)
+        pieces.paragraph(f"{roles} Check the order condition, then the rank condition.")
+        _answers(question.answer, done)
         if done.committed:
             pieces.judgement(done.right, ANSWERS[question.answer], corrected=True)
             with st.container(key="identify_verdict", gap="xsmall"):
                 verdict(worked)
             session.offer_to_open("identify", lambda: invented_work(model))
-        else:
-            pieces.paragraph(f"{roles} Check the order condition, then the rank condition.")
-            with st.container(key="lesson_choices", gap="xsmall"):
-                for index, (key, text) in enumerate(ANSWERS.items()):
-                    st.button(
-                        text,
-                        on_click=done.answer,
-                        args=(index, key == question.answer),
-                        width="stretch",
-                        wrap=True,
-                    )
+        _score(place)
     with exhibit:
         pieces.equations(model)
         if done.committed:
-            working(worked)
+            with st.container(key="lesson_working"):
+                working(worked)
+
+
+def _answers(right: str, done: Progress) -> None:
+    """They stay where they are once one is chosen."""
+    with st.container(key="lesson_choices", gap="xsmall"):
+        for index, (key, text) in enumerate(ANSWERS.items()):
+            st.button(
+                text,
+                key=f"practice_choice_{index}",
+                on_click=done.answer,
+                args=(index, key == right),
+                disabled=done.committed,
+                width="stretch",
+                wrap=True,
+            )
 
 
 def estimate(place: Place) -> None:
@@ -73,12 +81,12 @@ def estimate(place: Place) -> None:
     with words:
         _seed(place)
         st.header(f"The market for {question.story.good}", anchor=False)
+        _ask(question, place, done)
         if done.explained:
             pieces.judgement(None if done.guess is None else True, question.marked(question.answer)[1])
             for part in question.worked():
                 pieces.paragraph(part)
-        else:
-            _ask(question, place, done)
+        _score(place)
     with exhibit:
         _market(question, done.explained)
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -103,8 +111,10 @@ def _ask(question: MarketQuestion, place: Place, done: Progress) -> None:
         st.form(f"practice_{place.number}", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        st.number_input("Your estimate", -1e6, 1e6, None, 0.01, "%.3f", key=key)
-        st.form_submit_button("Check", type="primary", on_click=check)
+        st.number_input("Your estimate", -1e6, 1e6, None, 0.01, "%.3f", key=key, disabled=done.explained)
+        st.form_submit_button("Check", type="primary", on_click=check, disabled=done.explained)
+    if done.explained:
+        return
     if done.guess is not None:
         pieces.judgement(*question.marked(done.guess))
     st.button("Show the working", type="tertiary", on_click=_give_up, args=(done,))
@@ -141,6 +151,9 @@ def _seed(place: Place) -> None:
         st.button(
             "New question", icon=":material/casino:", on_click=lambda: go(secrets.randbelow(MOST_SEED + 1))
         )
+
+
+def _score(place: Place) -> None:
     right, tried = record().score(place.key)
     if tried:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

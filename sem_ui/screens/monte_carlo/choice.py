@@ -32,6 +32,7 @@ def picker() -> None:
         required=True,
         label_visibility="collapsed",
         wrap=False,
+        width="stretch",
         on_change=_link_to_choice,
         **kept("experiment"),
     )

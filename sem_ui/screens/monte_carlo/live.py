@@ -16,6 +16,7 @@ from sem_engine.estimators import METHODS
 from sem_engine.model import CONSTANT, market_of
 from sem_ui.charts.palette import NEUTRAL, style
 from sem_ui.hosting.queueing import PAGE_QUEUE
+from sem_ui.screens.monte_carlo.choice import lesson
 from sem_ui.screens.monte_carlo.dials import SIZE, Position, turn
 from sem_ui.screens.monte_carlo.jobs import Job, Previews
 from sem_ui.screens.monte_carlo.pictures import BINS, Axes, Camera, Picture, axes_for
@@ -53,6 +54,7 @@ def picture(scenario: Scenario, job: Job) -> None:
     data = {
         "study": setup.name,
         "version": str(hash(version)),
+        "lesson": lesson(st.session_state["mc_experiment"]),
         "oneFirst": setup.first_visit,
         "dials": [
             {"label": dial.label, "texts": list(map(dial.spell, dial.stops))} for dial in scenario.dials

@@ -1,5 +1,7 @@
 // What each button and input does, on either kind of stage. A kind adds actions of its own.
 
+import { lecture } from "./lecture.js";
+
 const DRAG = { hold: true };
 export const SETTLE = { duration: 350 };
 
@@ -30,7 +32,6 @@ function play(stage) {
 /** Go to another page, or to the other kind of stage. */
 function go(stage, button) {
   stage.jump({});
-  stage.presenter.leave();
   stage.send(button.value, stage.kind.parting?.(stage));
 }
 
@@ -40,8 +41,8 @@ const ACTIONS = {
   savePage,
   step: (stage) => stage.jump({ period: stage.settings.period + 1 }),
   curves: (stage) => stage.change({ curves: stage.settings.curves === "shown" ? "hidden" : "shown" }, SETTLE),
-  present: (stage) => stage.presenter.enter(),
-  leave: (stage) => stage.presenter.leave(),
+  present: () => lecture.enter(),
+  leave: () => lecture.leave(),
   back: (stage) => stage.presenter.move(-1),
   next: (stage) => stage.presenter.move(1),
   panel: (stage, button) => (button.ariaPressed = stage.root.classList.toggle("with-panel")),

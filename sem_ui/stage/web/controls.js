@@ -42,8 +42,8 @@ export function slide(input, value, text = signed(value), origin = 0) {
   write(input.parentElement.querySelector(".value"), text);
 }
 
-function syncWords({ root, kind, world, chart }) {
-  const [headline, sentence] = kind.caption(world);
+function syncWords({ root, kind, data, world, chart }) {
+  const [headline, sentence] = kind.caption({ ...world, locked: data.locked });
   write(root.querySelector(".headline"), headline);
   write(root.querySelector(".sentence"), sentence);
   write(root.querySelector(".units"), world.spec.units);

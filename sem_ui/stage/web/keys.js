@@ -27,6 +27,7 @@ function commandOf(event) {
   if (needed || event.ctrlKey || event.metaKey || event.altKey) return null;
   if (/^[1-9]$/.test(key)) return { action: "choose", index: key - 1 };
   const action = COMMANDS[key] ?? COMMANDS[key.toLowerCase()];
+  if (event.shiftKey && ["next", "back"].includes(action)) return { action: `${action}-page` };
   return action ? { action } : null;
 }
 
@@ -44,8 +45,3 @@ export function takeKeys(obey, signal) {
     signal,
   });
 }
-
-/** Where full screen is refused, as on an iPhone, the presentation still fills the window. */
-export const fillScreen = (element) => element.requestFullscreen?.().catch(() => {});
-
-export const leaveScreen = async () => document.fullscreenElement && document.exitFullscreen().catch(() => {});

@@ -1,6 +1,6 @@
-// Presentation mode: the whole screen, and a tour that a clicker steps through. The tour keeps the parameters.
+// The stage in a lecture: the whole screen, and a tour that a clicker steps through. The tour keeps the parameters.
 
-import { fillScreen, leaveScreen, takeKeys } from "./keys.js";
+import { lecture } from "./lecture.js";
 
 const PERIODS = [1, 2, 3]; // shown one at a time, before the rest are played
 const SHARED = ["play", "curves", "redraw"];
@@ -19,7 +19,7 @@ function position(beats, settings) {
 
 export class Presenter {
   constructor(stage) {
-    Object.assign(this, { stage, root: stage.root, session: null });
+    Object.assign(this, { stage, root: stage.root });
     // A stage inside another page's presentation takes the keys that it has a button for.
     const offered = (event) => {
       const { action } = event.detail;
@@ -29,34 +29,35 @@ export class Presenter {
       button.click();
     };
     document.addEventListener("sem-lab-present", offered, { signal: stage.listeners.signal });
+    if (!stage.data.compact) lecture.stage = this;
+    document.addEventListener("sem-lab-lecture", () => this.update(), { signal: stage.listeners.signal });
+    this.update();
   }
 
   get beats() {
     return this.stage.kind.tour(this.stage.spec);
   }
 
-  enter() {
-    this.session = new AbortController();
-    takeKeys((command) => this.obey(command), this.session.signal);
-    this.root.classList.add("presenting");
-    this.root.focus();
-    fillScreen(this.root);
+  update() {
+    this.root.classList.toggle("on-slide", lecture.running && lecture.stage !== this);
+    for (const each of [this.root, this.stage.host]) {
+      each.classList.toggle("presenting", lecture.running && lecture.stage === this);
+    }
   }
 
-  async leave() {
-    if (!this.session) return;
-    this.session.abort();
-    this.session = null;
-    this.root.classList.remove("presenting");
-    await leaveScreen();
-    this.root.querySelector('[data-action="present"]').focus();
+  focus() {
+    (lecture.running ? this.root : this.root.querySelector('[data-action="present"]')).focus();
+  }
+
+  remove() {
+    if (lecture.stage === this) lecture.stage = null;
   }
 
   move(by) {
     const { settings, player } = this.stage;
     const beat = this.beats[position(this.beats, settings) + by];
-    if (!beat) return;
-    if (by > 0 && settings.period && !beat.period && !player.playing) player.play();
+    if (!beat) lecture.turn(by);
+    else if (by > 0 && settings.period && !beat.period && !player.playing) player.play();
     else this.stage.jump(beat);
   }
 

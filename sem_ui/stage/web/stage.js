@@ -54,8 +54,11 @@ export class Stage {
   /** Take data from Python. What the visitor has done stays, until Python's settings change. */
   receive(data) {
     const cued = data.playing && !(this.given && this.data.playing);
+    const unlocked = this.data.locked && !data.locked;
     this.data = data;
     this.root.classList.toggle("locked", Boolean(data.locked));
+    // On a phone, what a lesson now asks the reader to drag would be below the screen.
+    if (unlocked) requestAnimationFrame(() => this.root.querySelector(".bar").scrollIntoView({ block: "nearest" }));
     const given = JSON.stringify([data.settings, data.sliders, data.revision, data.refusals]);
     if (given === this.given && !cued) return this.refresh();
     const first = !this.given;
@@ -124,7 +127,7 @@ export class Stage {
 
   remove() {
     cancelAnimationFrame(this.request);
-    this.presenter.leave();
+    this.presenter.remove();
     this.player.pause();
     this.listeners.abort();
     this.resizes.disconnect();

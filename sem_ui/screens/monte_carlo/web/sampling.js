@@ -14,6 +14,7 @@ const HINT = "Each estimate drops onto its pile. One sample may be a fluke, so s
 const LEAVING = 20_000; // milliseconds that a busy server may need to open another page
 const RUNNING = '[data-testid="stApp"]:not([data-test-script-state="notRunning"])';
 const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+const presenting = () => document.documentElement.classList.contains("sem-presenting");
 const duration = (beat) => Math.max(130, 1700 * 0.75 ** beat);
 
 class Sampling {
@@ -45,7 +46,8 @@ class Sampling {
     this.stills = { ...(data.version === before?.version && this.stills), ...data.stills };
     if (fresh) this.replay = false;
     if (String(data.axis.ends) !== String(before?.axis.ends)) this.painter.zooms = [];
-    if (fresh) this.go(data.oneFirst ? 0 : ALL, data.oneFirst);
+    const singly = data.oneFirst || presenting();
+    if (fresh) this.go(singly ? 0 : ALL, singly);
     else this.draw();
     this.report();
   }
@@ -87,7 +89,8 @@ class Sampling {
   /** A clicker shows a few samples singly, and then plays the rest. */
   forKey(action) {
     if (action === "redraw") return this.beat === ALL ? "home" : "next";
-    if (action !== "next" || this.beat === ALL || (this.beat < SINGLY && !this.playing)) return action;
+    const singly = this.data.oneFirst && this.beat < SINGLY && !this.playing;
+    if (action !== "next" || this.beat === ALL || singly) return action;
     return this.playing ? "end" : "play";
   }
 
@@ -128,12 +131,14 @@ class Sampling {
   layOut() {
     const { data, root } = this;
     const [width, em] = [root.clientWidth, parseFloat(getComputedStyle(root).fontSize)];
-    const rows = (4.1 + 3.6 * data.methods.length) * em;
+    const rows = (4.1 + (presenting() ? 2.4 : 3.6) * data.methods.length) * em;
     const stacked = data.scatter && width < 40 * em;
     const split = data.scatter ? (stacked ? 12.5 * em : 0.42 * width) : 0;
-    const around = document.documentElement.classList.contains("sem-presenting") ? 19 : 23;
+    const around = presenting() ? 13 : 23;
     const spare = innerHeight / (root.currentCSSZoom ?? 1) - around * em;
-    const height = stacked ? split + Math.max(rows, 13 * em) : Math.max(rows, clamp(spare, 17 * em, 40 * em));
+    const height = stacked
+      ? split + Math.max(rows, 13 * em)
+      : Math.max(rows, clamp(spare, (presenting() ? 14 : 17) * em, 40 * em));
     const whole = { left: 0, right: width, top: 0, bottom: height };
     const [{ zooms }, gap] = [this.painter, stacked ? 0 : em];
     this.canvas.style.height = `${height + roomForTools(width, em)}px`;
@@ -175,6 +180,7 @@ class Sampling {
   draw() {
     const { root, beat, progress } = this;
     const still = this.stills[this.at];
+    root.classList.toggle("presenting", presenting());
     root.classList.toggle("waiting", !still);
     root.classList.toggle("computing", this.data.more !== null);
     this.showButtons();
@@ -182,7 +188,8 @@ class Sampling {
     const samples = beat === ALL ? [] : (this.reel?.samples.slice(0, beat + 1) ?? []);
     const sample = samples.at(-1) ?? still.sample;
     const whole = beat === ALL || !still.piles;
-    this.say(whole ? still : { headline: sample.headline, remark: HINT });
+    // In a lecture the experiment's question stands here, and gives way to its answer.
+    this.say(whole ? still : { headline: sample.headline, remark: presenting() ? this.data.lesson : HINT });
     const layout = this.layOut();
     this.canvas.style.visibility = still.piles ? "" : "hidden";
     if (!still.piles) return;

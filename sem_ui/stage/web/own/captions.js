@@ -125,11 +125,16 @@ function shift({ spec, method, lever, stop, outcome }) {
   const effects = ["y", "x"].map((axis) => movement(spec, axis, outcome.before, outcome.after));
   const way = stop > lever.rest ? "Higher" : "Lower";
   const cause = lever.described.length > 32 ? lever.name : lever.described;
-  if (!doubted(method))
-    return [
-      `${way} ${cause} shifts ${listed(moved)}`,
-      `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}.`,
-    ];
+  // With both curves exactly identified the effect is the reduced form's, which needs no strong instrument.
+  const reducedForm = method.trust.kind === "weak" && Boolean(spec.agreement);
+  if (!doubted(method) || reducedForm)
+    return withCaveats(
+      [
+        `${way} ${cause} shifts ${listed(moved)}`,
+        `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}.`,
+      ],
+      [method],
+    );
   const who = method.trust.verdict === "weak" ? "The data" : method.title;
   return [
     `${who} cannot tell how far ${way.toLowerCase()} ${lever.name} moves the market`,
@@ -240,11 +245,15 @@ export function key({ spec, settings, method, traced, outcome }) {
   return !traced && method.key !== TRUTH && methodOf(spec, TRUTH) ? [["neutral", "Pale bands: the true curves"]] : [];
 }
 
-/** A curve's equation with one method's coefficients. */
+/** A curve's equation with one method's coefficients. Several dummies are counted, not listed. */
 export function equation(curve, line) {
+  const dummies = curve.shifters.filter(({ dummy }) => dummy);
+  const folded = dummies.length > 1 ? dummies : [];
   const terms = [
     { name: curve.right, value: line?.coefficient },
-    ...curve.shifters.map(({ name, term }) => ({ name, value: line?.effects[term] })),
+    ...curve.shifters
+      .filter((shifter) => !folded.includes(shifter))
+      .map(({ name, term }) => ({ name, value: line?.effects[term] })),
   ];
   const shown = terms
     .slice(0, MOST_TERMS)
@@ -253,6 +262,7 @@ export function equation(curve, line) {
     ...(Number.isFinite(line?.constant) ? [number(line.constant)] : []),
     ...shown,
     terms.length > MOST_TERMS ? "+ …" : "",
+    folded.length ? `+\u00a0${folded.length}\u00a0dummies` : "",
   ];
   return `${curve.left} = ${right.join(" ").replace(/^\+\s/, "")}`;
 }

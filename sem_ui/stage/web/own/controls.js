@@ -116,7 +116,7 @@ function syncSliders(root, { spec, settings, lever, stop }, knobs) {
     slide(Object.assign(input("stop"), { max: lever.values.length - 1 }), stop, amount(lever.values[stop]), lever.rest);
   root.querySelectorAll("[data-knob]").forEach((knob, i) => {
     const value = settings.turned?.[i] ?? knobs[i].value;
-    slide(knob, value, amount(value));
+    slide(knob, value, settings.curves === "shown" ? amount(value) : "?");
   });
 }
 

@@ -24,10 +24,11 @@ export const hasFan = (curve, line) => Boolean(curve.weak && line?.trust.verdict
 /** @param {Curve} curve */
 const isBounded = ({ allowed = [] }) => allowed.length > 0 && !allowed.flat().includes(null);
 
-/** @param {Curve[]} curves */
-function weakHeadline(curves) {
+/** @param {Curve[]} curves The weak ones. @param {Curve} [sound] The other, if it can be relied on. */
+function weakHeadline(curves, sound) {
   const unknown = curves.filter((curve) => !isBounded(curve));
   if (unknown.length > 1) return "The data cannot tell the slope of either curve";
+  if (unknown.length && sound) return `The data trace ${sound.name}, but cannot tell the slope of ${unknown[0].name}`;
   if (unknown.length) return `The data cannot tell the slope of ${unknown[0].name}`;
   if (curves.length > 1) return capital(curves.map((curve) => `${curve.name} ${curve.allowedInWords}`).join(", "));
   return `The slope of ${curves[0].name} is somewhere ${curves[0].allowedInWords}`;
@@ -40,7 +41,8 @@ function weakHeadline(curves) {
 export function doubtfulHeadline(curves, { title, trust, lines }) {
   const atFault = curves.filter((_, side) => lines[side].trust.kind === trust.kind);
   if (trust.kind === "inconsistent") return `${title} follows the cloud, which mixes both curves`;
-  if (trust.kind === "weak") return weakHeadline(atFault);
+  const sound = curves.find((_, side) => !doubted(lines[side]));
+  if (trust.kind === "weak") return weakHeadline(atFault, sound);
   const these = atFault.length === 1 ? `this ${atFault[0].name} curve` : "these curves";
   return trust.kind === "spurious" ? `${capital(these)} may be spurious` : `${capital(these)} cannot be relied on`;
 }

@@ -34,10 +34,10 @@ function unidentified({ market }) {
       : "It is a coincidence of these settings.";
     return [`OLS lands near ${near.name}, but the data cannot tell you so`, `${why} Only the true curves reveal it.`];
   }
-  const cause = shifters.length ? "Income is in both equations." : "Shocks move both curves at once.";
+  const cause = shifters.length ? "Income is in both equations." : "Shocks move both curves.";
   return [
     "These points trace neither demand nor supply",
-    `${cause} OLS finds a slope of ${number(market.ols)}, and endless data would only take it to ${number(limit)}.`,
+    `${cause} OLS finds a slope of ${number(market.ols)}; endless data would give ${number(limit)}.`,
   ];
 }
 
@@ -72,10 +72,9 @@ function wholeSample(world) {
   const estimated = market.curves.filter((curve) => curve.iv);
   if (settings.curves === "hidden") {
     const seen = ["price", "quantity", ...market.shifters];
-    return [
-      "This is all the econometrician has",
-      `${settings.n} periods of ${listed(seen, 5)}. Where is demand? Where is supply?`,
-    ];
+    // A lesson has a question of its own, and may have given the slopes.
+    const question = world.locked ? "" : " Where is demand? Where is supply?";
+    return ["This is all the econometrician has", `${settings.n} periods of ${listed(seen, 5)}.${question}`];
   }
   if (!estimated.length) return unidentified(world);
   const problem = estimated.map(trouble).find(Boolean);

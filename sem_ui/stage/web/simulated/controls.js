@@ -44,7 +44,7 @@ function syncScenarios(root, spec, settings) {
       const chip = button.querySelector(`[data-tone="${curve}"]`);
       chip.dataset.status = verdict;
       write(chip.querySelector(".sign"), VERDICTS[verdict].sign);
-      write(chip.querySelector(".unseen"), VERDICTS[verdict].text);
+      chip.querySelector(".sign").ariaLabel = VERDICTS[verdict].text;
     }
   }
 }
@@ -57,7 +57,10 @@ export function sync({ root, data, world, player }) {
   if (root.arrangement !== arrangement) arrange(root, spec, spec.scenarios[settings.scenario], inView);
   root.arrangement = arrangement;
   syncScenarios(root, spec, settings);
-  for (const input of root.querySelectorAll(".slider input")) slide(input, settings[input.name]);
+  for (const input of root.querySelectorAll(".slider input")) {
+    const secret = settings.curves === "hidden" && CURVES.some((curve) => input.name === `${curve}_slope`);
+    slide(input, settings[input.name], secret ? "?" : undefined);
+  }
   const seed = root.querySelector('[name="seed"]');
   if (!seed.matches(":focus")) seed.value = settings.seed;
   root.querySelector(".follow").hidden = !grouped || !market.curves.every((curve) => curve.iv);

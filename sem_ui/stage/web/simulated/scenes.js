@@ -41,7 +41,7 @@ function ivLine(pen, { spec }, curve) {
 }
 
 function wholeSample(pen, world) {
-  const estimated = world.market.curves.filter((curve) => curve.iv);
+  const estimated = world.market.curves.filter((curve) => curve.iv && world.settings.curves === "shown");
   const fan = estimated.flatMap((curve) => curve.otherSamples);
   pen.lines("fan", fan, { colour: `${world.spec.colours.iv}48`, width: 1.5 });
   cloud(pen, world, world.market.points);
