@@ -67,13 +67,13 @@ def finding(runs: Runs, key: Key, scores: dict[str, Score]) -> str:
     if centred:
         parts.append(f"{_titles(centred)} {'centres' if len(centred) == 1 else 'centre'} near the truth.")
         tightest, widest = (pick(centred, key=lambda method: scores[method].iqr) for pick in (min, max))
-        if scores[tightest].iqr < 0.9 * scores[widest].iqr:
-            gain = 1 - scores[tightest].iqr / scores[widest].iqr
-            parts.append(f"{METHODS[tightest].title} is {gain:.0%} tighter than {METHODS[widest].title}.")
         if fooled := [method for method in centred if scores[method].coverage < _POOR_COVERAGE]:
             worst = min(fooled, key=lambda method: scores[method].coverage)
             misses = 1 - scores[worst].coverage
             parts.append(f"Yet {METHODS[worst].title}'s 95% interval misses it in {misses:.0%} of samples.")
+        elif scores[tightest].iqr < 0.9 * scores[widest].iqr:
+            gain = 1 - scores[tightest].iqr / scores[widest].iqr
+            parts.append(f"{METHODS[tightest].title} is {gain:.0%} tighter than {METHODS[widest].title}.")
     return " ".join(parts)
 
 

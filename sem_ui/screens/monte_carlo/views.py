@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ from sem_engine.simulation import (
 from sem_ui import widgets
 from sem_ui.charts import sampling
 from sem_ui.screens.monte_carlo import live
-from sem_ui.screens.monte_carlo.dials import SIZE, STRENGTH, Dial, plain_slider, short, times
+from sem_ui.screens.monte_carlo.dials import SIZE, STRENGTH, Dial, plain_slider, short, strength_dial, times
 from sem_ui.screens.monte_carlo.jobs import Job
 from sem_ui.screens.monte_carlo.progress import job_for, progress_bar, running
 from sem_ui.screens.monte_carlo.scenario import USUAL_REPLICATIONS, Scenario, Setup, kept
@@ -46,9 +46,11 @@ class Sweep(NamedTuple):
 
 def view_picker(setup: Setup) -> str:
     knob = [_by(setup.knob)] if setup.knob and setup.knob.sweep else []
+    # An experiment with nothing to strengthen does not offer to. A visitor's own model is told why it cannot.
+    strength = [_STRENGTH] if not setup.knob or _can_strengthen(setup.world, setup.focus[0]) else []
     return st.segmented_control(
         "View",
-        [_DISTRIBUTIONS, _SIZE, _STRENGTH, *knob],
+        [_DISTRIBUTIONS, _SIZE, *strength, *knob],
         default=_DISTRIBUTIONS,
         required=True,
         label_visibility="collapsed",
@@ -56,6 +58,11 @@ def view_picker(setup: Setup) -> str:
         width="stretch",
         **kept(f"view_{setup.name}"),
     )
+
+
+@lru_cache(maxsize=32)
+def _can_strengthen(world: World, equation: str) -> bool:
+    return strength_dial(world, equation) is not None
 
 
 def results(scenario: Scenario, view: str, below: DeltaGenerator) -> bool:
