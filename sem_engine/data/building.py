@@ -173,6 +173,8 @@ def _sampled(written: Model, columns: Columns, available: int) -> Sample:
     if categorical:
         model, dummies, said = with_dummies(model, columns, kept)
         values, remarks = _evaluated(model, columns, set())[0], remarks + said
+    if columns.trend:
+        remarks = [*remarks, f"{columns.trend} enters as a time trend, which counts the periods from 1."]
     nobs = int(kept.sum())
     if nobs < len(columns):
         for variable in values:

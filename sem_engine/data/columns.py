@@ -186,12 +186,32 @@ class Columns:
     def _meaning(self, name: str) -> Expr:
         return self._given.get(name) or self._model.names.get(name, Column(name))
 
+    @cached_property
+    def trend(self) -> str | None:
+        """The time column, if it holds the dates of one series and is a regressor. It then counts the periods from 1.
+
+        Where periods repeat, as in a panel, it stands for their dummies as any text does.
+        """
+        model, name = self._model, self.time
+        if name not in self._names or name is None or self.panel or self.subperiod:
+            return None
+        terms = [*model.instruments, *(term for equation in model.equations for term in equation.regressors)]
+        singled_out = any(c.name == name and c.level for term in terms for c in columns_in(term.expr))
+        if Term.column(name) not in terms or singled_out or self._timeline.repeat is not None:
+            return None
+        column = self._column(name)
+        dated = column.dtype.kind in "Mm" or isinstance(column.dtype, pd.PeriodDtype)
+        return name if dated or read_cells(name, column).levels else None
+
     def cells(self, name: str) -> Cells:
         if name not in self._cells:
             if identity := self._definitions.pop(name, None):
                 self._cells[name] = Cells(self._computed(name, identity))
             elif name in self._given:
                 self._cells[name] = Cells(self.evaluate(self._given[name]))
+            elif name == self.trend:
+                assert self.periods is not None
+                self._cells[name] = Cells(self.periods.index - np.nanmin(self.periods.index) + 1)
             else:
                 cells = self._plain.get(name) or read_cells(name, self._column(name))
                 if cells.levels and name in self._bases:

@@ -40,7 +40,7 @@ class Future:
             raise DataError(f"Two columns of the new rows are named {repeated[0]}. Remove one.")
         self.frame = _with_given(model, self.frame)
         self._decided = decided_columns(model)
-        self.in_time = in_time or bool(model.longest_lag)
+        self.in_time = in_time or bool(model.longest_lag or self._past.trend)
         self._dated = bool(self.in_time and model.time) and all(
             name in self.frame for name in (model.time, model.subperiod) if name
         )
@@ -137,6 +137,8 @@ class Future:
         if column.name in self._decided:
             known = past[np.isfinite(past)]
             new = np.full(len(self), known[-1] if len(known) else np.nan)
+        elif column.name == self._past.trend:
+            new = self.clock - np.nanmin(self._clocks[0]) + 1
         else:
             new = self._both.evaluate(current)[self._new]
         return np.concatenate([past, new, [np.nan]])[self._earlier(column.lag)] if column.lag else new

@@ -61,7 +61,7 @@ class Outlook:
         groups = (name for effect in model.effects for name in grouping_names(effect))
         exprs += [model.names.get(name, Column(name)) for name in (*groups, model.weights) if name]
         names = dict.fromkeys(column.name for expr in exprs for column in columns_in(expr))
-        settled = {*decided_columns(model), model.panel}
+        settled = {*decided_columns(model), model.panel, self._columns.trend}
         return [name for name in names if name not in settled]
 
     @cached_property

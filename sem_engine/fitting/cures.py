@@ -1,4 +1,4 @@
-"""Other models for series that trend or wander: in changes, in growth rates, or with last period's values."""
+"""Other models for series that trend or wander: in changes or growth rates, or with a trend or lags added."""
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -9,9 +9,10 @@ import numpy as np
 
 from sem_engine.arrays import Array
 from sem_engine.data import Sample, build_sample, guess_time_column
-from sem_engine.errors import SemError
+from sem_engine.errors import ModelError, SemError
 from sem_engine.estimators import METHODS, Options
 from sem_engine.fitting.api import Study
+from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.over_time import steps
 from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
@@ -33,6 +34,8 @@ def cures_for_trends(sample: Sample, labels: Collection[str]) -> tuple[Offer, ..
     lefts = (equation.left for equation in model.equations)
     if not (in_logs or model.identities or model.restrictions) and all(_can_grow(sample, t) for t in lefts):
         ways["Use growth rates"] = partial(_in_changes, sample, True)
+    if _leaves_a_trend(sample, labels):
+        ways["Add a time trend"] = partial(_with_trend, labels)
     ways["Add last period's values"] = partial(_dynamic, sample, labels)
     offers: dict[Offer, bool] = {}
     for action, change in ways.items():
@@ -77,6 +80,23 @@ def _in_changes(sample: Sample, growth: bool, model: Model) -> Model:
     )
     model = edited(model, equations=equations, instruments=kept(model.instruments), restrictions=slopes_only)
     return edited(model, **with_terms(vars(model), changed) | {"sample": model.sample, "exogenous": given})
+
+
+def _leaves_a_trend(sample: Sample, labels: Collection[str]) -> bool:
+    """In one dated series, under errors that do not wander themselves."""
+    stand_in = Estimates(sample, METHODS["2sls"], Options(), {}, None)
+    return sample.units is None and not any(Findings(stand_in, label).too_persistent for label in labels)
+
+
+def _with_trend(labels: Collection[str], model: Model) -> Model:
+    trend = Term.column(model.time or "")
+    if model.time is None or any(trend in model.equation(label).regressors for label in labels):
+        raise ModelError("The model has no time column to add.")
+    equations = (
+        replace(each, regressors=(*each.regressors, trend)) if each.label in labels else each
+        for each in model.equations
+    )
+    return edited(model, equations=tuple(equations))
 
 
 def _dynamic(sample: Sample, labels: Collection[str], model: Model) -> Model:

@@ -233,14 +233,20 @@ class Findings:
             return False
         if self.rows is None or not self.errors[0].applies:
             return False
-        if self.persistent:
-            root, periods = self.score_root, period_ranks(sample).max() + 1
-            if (
-                root > _TOO_PERSISTENT - _SHORT_SERIES / max(periods, 20)
-                and periods * (1 - root) < _ENOUGH_SWINGS
-            ):
-                return True
-        return self._one_series and share_a_trend(sample, own_problem(self.fit, self.label), *self.rows)
+        return self.too_persistent or (
+            self._one_series and share_a_trend(sample, own_problem(self.fit, self.label), *self.rows)
+        )
+
+    @property
+    def too_persistent(self) -> bool:
+        """For cosine errors to hold their size."""
+        if not self.persistent:
+            return False
+        root, periods = self.score_root, int(period_ranks(self.fit._sample).max()) + 1
+        return (
+            root > _TOO_PERSISTENT - _SHORT_SERIES / max(periods, 20)
+            and periods * (1 - root) < _ENOUGH_SWINGS
+        )
 
     @cached_property
     def season(self) -> int | None:

@@ -20,7 +20,11 @@ def headline(fits: Comparison, label: str) -> str:
         scale = max(fit.std_errors[label, name] for fit in shown.values())
         return float((max(values) - min(values)) / scale) if scale > 0 else 0.0
 
-    term = max(endogenous or equation.regressors or equation.terms, key=lambda term: disagreement(term.text))
+    slopes = [term for term in equation.regressors if term.title != fits.model.time]
+    term = max(
+        endogenous or slopes or equation.regressors or equation.terms,
+        key=lambda term: disagreement(term.text),
+    )
     values = {key: float(fit.params[label, term.text]) for key, fit in shown.items()}
     if not any(fit.std_errors[label, term.text] > 0 for fit in shown.values()):
         return f"In {label}, the coefficient of {term.title} is fixed at {_span(values)}."

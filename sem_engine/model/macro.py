@@ -1,6 +1,6 @@
 """Samuelson's multiplier and accelerator, in changes: how it is written, read and edited.
 
-    Δconsumption = a + b Δoutput(−1) [+ c Δtaxes(−1)]
+    Δconsumption = a + b Δoutput(−1) [+ c Δtaxes(−1)] [+ g time]
     Δinvestment  = d + e Δconsumption(−1) [+ f Δrate(−1)]
     Δoutput      = Δconsumption + Δinvestment [+ Δgovernment] + Δrest
 
@@ -37,6 +37,15 @@ def write(roles: Sequence[Sequence[str]], rest: str = REST) -> str:
         f"diff({output}) = {' + '.join(f'diff({name})' for name in (*spending, rest))}\n"
         f"exogenous: {rest}"
     )
+
+
+def with_trend(model: Model) -> Model:
+    """Consumption's changes grow with the economy, and without a trend the slope on output would take the credit."""
+    if model.time is None or model.panel is not None:
+        return model
+    first, *others = model.equations
+    regressors = (*first.regressors, named(model, Term.column(model.time).expr))
+    return edited(model, equations=(replace(first, regressors=regressors), *others))
 
 
 def read(model: Model) -> list[list[Term]] | None:

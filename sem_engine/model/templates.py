@@ -135,6 +135,9 @@ class _WithRest(Template):
         taken = {column.name for terms in cast for term in terms for column in columns_in(term.expr)}
         return parse_model(macro.write(_spelled(cast), _unused(macro.REST, taken)))
 
+    def started(self, model: Model, cast: Cast, columns: Iterable[str]) -> Model:
+        return macro.with_trend(super().started(model, cast, columns))
+
     def recast(self, model: Model, index: int, terms: Sequence[Term]) -> Model:
         if not self.read(model):
             return super().recast(model, index, terms)

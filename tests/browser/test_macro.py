@@ -28,8 +28,10 @@ def by_hand():
     """The long-run multiplier, and next quarter's output before any change in the rest of spending."""
     frame = data("us_macro")
     y, c, i = (np.diff(frame[name]) for name in ("gdp", "consumption", "investment"))
-    spent, invested = np.polyfit(y[:-1], c[1:], 1), np.polyfit(c[:-1], i[1:], 1)
-    forecast = frame.gdp.iloc[-1] + np.polyval(spent, y[-1]) + np.polyval(invested, c[-1])
+    quarters = np.arange(len(y))
+    regressors = np.column_stack([y, quarters, np.ones(len(y))])
+    spent, invested = np.linalg.lstsq(regressors[:-1], c[1:])[0], np.polyfit(c[:-1], i[1:], 1)
+    forecast = frame.gdp.iloc[-1] + regressors[-1] @ spent + np.polyval(invested, c[-1])
     return 1 / (1 - spent[0] * (1 + invested[0])), forecast
 
 

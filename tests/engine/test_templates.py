@@ -134,8 +134,9 @@ def test_the_rest_of_spending_follows_the_roles_and_other_edits_stay(at_once):
 def test_the_rest_of_spending_takes_no_name_in_use_and_leaves_with_its_model():
     old, cast = sem.parse_model("y ~ c\ntime: year"), ACCELERATOR.suggested(["y", "c", "i"])
     model = ACCELERATOR.started(old, cast, ["y", "c", "i", "rest"])
-    assert str(model) == SAMUELSON.replace("rest", "rest_2") + "\ntime: year"
-    assert str(ACCELERATOR.started(model, cast, "yci")) == SAMUELSON + "\ntime: year"
+    trending = SAMUELSON.replace("(y))", "(y)) + year") + "\ntime: year"
+    assert str(model) == trending.replace("rest", "rest_2")
+    assert str(ACCELERATOR.started(model, cast, "yci")) == trending
     assert str(SINGLE.started(model, cast[:1], "yci")) == "y ~ 1\ntime: year"
 
 
