@@ -47,7 +47,7 @@ PRESENTED: dict[str, dict[str, Any]] = {
     "Monte Carlo": {
         "steps": ["mc_experiment"],
         "choices": ["mc_experiment"],
-        "panel": ["mc_controls", "mc_below"],
+        "panel": ["mc_controls", "mc_below", "heading"],
     },
     "Multipliers": {
         "steps": ["policy_view"],

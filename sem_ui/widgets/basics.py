@@ -26,7 +26,7 @@ _BADGES = {
     "over": ":green-badge[:material/done_all: Overidentified]",
 }
 
-_SLIDE_HEIGHT = 300
+_SLIDE_HEIGHT = 280
 
 
 def chart(figure: go.Figure, alt: str, name: str) -> None:
@@ -37,10 +37,10 @@ def chart(figure: go.Figure, alt: str, name: str) -> None:
 
 
 def _height(figure: go.Figure) -> int | Literal["content"]:
-    """A lecture magnifies the page by half, so a tall chart is drawn lower there, unless it stacks panels."""
-    own = figure.layout.height or 0
-    bottom, top = figure.layout.yaxis.domain or (0, 1)
-    if st.session_state.get("presenting") and own > _SLIDE_HEIGHT and top - bottom > 0.5:
+    """A lecture magnifies the page by half, so a tall chart is drawn lower there. Rows of estimates keep their room."""
+    own, axis = figure.layout.height or 0, figure.layout.yaxis
+    in_rows = axis.ticktext is not None or axis.type == "category"
+    if st.session_state.get("presenting") and own > _SLIDE_HEIGHT and not in_rows:
         return max(_SLIDE_HEIGHT, round(own / 1.5))
     return "content"
 

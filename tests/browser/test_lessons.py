@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from sem_ui.screens.lessons.reader import lessons
 from tests.browser import harness
+from tests.browser.examples import on_klein
 
 CARD = "term => getComputedStyle(term, '::after').content"
 
@@ -47,13 +48,13 @@ def test_a_step_on_the_stage_quotes_what_the_stage_shows(page, url):
 
 
 def test_a_bad_link_falls_back_and_a_model_opens_with_undo(page, url):
-    page.goto(f"{url}/lessons?lesson=ils-and-2sls&step=x")
+    page.goto(on_klein(f"{url}/lessons?lesson=ils-and-2sls&step=x"))
     expect(page.get_by_text("so the first step is shown")).to_be_visible()
     for name in ("Skip the prediction", "Explain", "Open in Estimate"):
         press(page, name)
-    expect(page.get_by_text("farm_price").first).to_be_visible()
+    expect(page.get_by_role("rowheader", name="farm_price")).to_be_visible()
     press(page, "Undo")
-    expect(page.get_by_text("consumption").first).to_be_visible()
+    expect(page.get_by_role("rowheader", name="consumption explains")).to_be_visible()
 
 
 def test_an_instructor_opens_a_lesson_and_downloads_a_pack(page, url):

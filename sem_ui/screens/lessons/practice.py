@@ -65,6 +65,7 @@ def _answers(right: str, done: Progress) -> None:
             st.button(
                 text,
                 key=f"practice_choice_{index}",
+                type="primary" if index == done.guess else "secondary",
                 on_click=done.answer,
                 args=(index, key == right),
                 disabled=done.committed,

@@ -49,8 +49,9 @@ function step(keys, to) {
   return true;
 }
 
-/** Bring the rest of a long page into view. */
+/** Bring the rest of a long page into view. The controls are no part of the lecture. */
 function scroll(by) {
+  if (page.classList.contains("sem-with-panel")) return false;
   const { scrollTop, scrollHeight, clientHeight } = main();
   if ((by > 0 ? scrollHeight - clientHeight - scrollTop : scrollTop) < SLACK * clientHeight) return false;
   main().scrollBy(0, by * 0.8 * clientHeight);
@@ -144,6 +145,7 @@ class PagePresenter {
       panel: () => {
         if (page.classList.toggle("sem-with-panel"))
           document.querySelector(keyed(widgets.panel[0]))?.scrollIntoView({ block: "center" });
+        else main().scrollTo(0, 0);
       },
     };
     return moves[action] ? moves[action]() : press(widgets[action]);

@@ -131,10 +131,10 @@ class Sampling {
   layOut() {
     const { data, root } = this;
     const [width, em] = [root.clientWidth, parseFloat(getComputedStyle(root).fontSize)];
-    const rows = (4.1 + (presenting() ? 2.4 : 3.6) * data.methods.length) * em;
+    const rows = (4.1 + (presenting() ? 3 : 3.6) * data.methods.length) * em;
     const stacked = data.scatter && width < 40 * em;
     const split = data.scatter ? (stacked ? 12.5 * em : 0.42 * width) : 0;
-    const around = presenting() ? 13 : 23;
+    const around = presenting() ? 13.3 : 23;
     const spare = innerHeight / (root.currentCSSZoom ?? 1) - around * em;
     const height = stacked
       ? split + Math.max(rows, 13 * em)

@@ -86,7 +86,8 @@ function wholeSample(world) {
   const worstFirst = doubted(method)
     ? [method, ...method.lines.filter(({ trust }) => trust.kind !== method.trust.kind)]
     : [];
-  return [verdictOn(world), [caveats(worstFirst), ...spec.curves.flatMap(along)].join(" ").trim()];
+  const fan = spec.curves.some((curve, side) => hasFan(curve, method.lines[side])) ? ["Any line of the fan fits."] : [];
+  return [verdictOn(world), [caveats(worstFirst), ...fan, ...spec.curves.flatMap(along)].join(" ").trim()];
 }
 
 const typicalPush = ({ shifts, residuals }) =>
