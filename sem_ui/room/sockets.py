@@ -27,6 +27,7 @@ PHONE_BYTES, HELLO_BYTES, PROJECTOR_BYTES = 200, 1000, 20_000  # in one message
 PER_SECOND, BURST = 10, 40  # messages on one connection
 QUIET_SECONDS, SILENT_SECONDS = 5.0, 20.0  # before the server shows a sign of life, and before it gives up
 _PROJECTOR_PAUSE = 0.15  # seconds between views, however fast the answers come
+_LAST_WORDS = 0.25  # seconds for which a refused page's messages are still read, and dropped
 _connections: set[WebSocket] = set()
 
 
@@ -59,6 +60,16 @@ class _Line:
             raise WebSocketDisconnect
         await self._socket.send_text(json.dumps(message, separators=(",", ":"), allow_nan=False))
 
+    async def refuse(self, refusal: RefusedError) -> None:
+        """Hanging up on unread messages resets the connection, and the reason could be lost with it."""
+        await self.send({"refused": refusal.kind, "why": str(refusal)})
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LAST_WORDS):
+                while (await self._socket.receive())["type"] != "websocket.disconnect":
+                    pass
+                return
+        await self._socket.close()
+
 
 async def connect(socket: WebSocket) -> None:
     if not _is_from_our_page(socket):
@@ -72,8 +83,7 @@ async def connect(socket: WebSocket) -> None:
             try:
                 await _serve(line, socket.path_params["code"])
             except RefusedError as refusal:
-                await line.send({"refused": refusal.kind, "why": str(refusal)})
-                await socket.close()
+                await line.refuse(refusal)
     finally:
         _connections.discard(socket)
 
