@@ -1,7 +1,7 @@
 """Questions that the user writes: Wald tests, Anderson–Rubin sets, and delta-method intervals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,11 @@ class Derived:
     std_error: float
     lower: float
     upper: float
-    trust: Trust | None = field(default=None, compare=False)  # of the equations whose coefficients it uses
+
+    @property
+    def trust(self) -> Trust | None:
+        """Of the equations whose coefficients it uses. It is no field, so that `asdict` gives four numbers."""
+        return vars(self).get("_trust")
 
     @printable
     def __repr__(self) -> str:
@@ -109,7 +113,9 @@ def delta_method(
         )
     error = float(np.sqrt(max(_covariance_of(fit, gradient[None])[0, 0], 0)))
     margin = float(critical_value(level, _spare_rows(fit, gradient[None]))) * error
-    return Derived(value, error, value - margin, value + margin, trust(fit, _involved(fit, gradient[None])))
+    found = Derived(value, error, value - margin, value + margin)
+    object.__setattr__(found, "_trust", trust(fit, _involved(fit, gradient[None])))
+    return found
 
 
 def _computed(fit: Fit, function: str, where: Mapping[str, str | float], params: Sequence[Any]) -> Any:
