@@ -162,7 +162,8 @@ class Client:
         """Every sentence and table on the page."""
         kinds = ("heading", "markdown", "html", "alert", "code")
         found = (item for kind in kinds for item in self.all(kind))
-        return "\n".join(getattr(item, "body", "") or getattr(item, "code_text", "") for item in found)
+        texts = [getattr(item, "body", "") or getattr(item, "code_text", "") for item in found]
+        return "\n".join([*texts, *(section.label for section in self.all("expandable"))])
 
     def _cookie(self) -> str:
         return "; ".join(f"{name}={value}" for name, value in self.cookies.items())

@@ -78,7 +78,7 @@ def test_work_outlasts_a_reload_a_link_and_a_second_tab_until_it_is_forgotten(pa
 def test_where_storage_is_refused_the_page_says_so_and_a_reload_keeps_the_model(page, url):
     page.add_init_script(REFUSE)
     start(page, url)
-    expect(page.get_by_text("This browser refuses to store your work")).to_be_visible()
+    expect(page.get_by_text("This browser refuses to store your work").first).to_be_visible()
     with page.expect_event("dialog") as asked:
         page.evaluate("setTimeout(() => location.reload())")
     asked.value.accept()

@@ -125,7 +125,7 @@ def _move(pair: Pair, known: Coefficients, pushes: list[float]) -> Array:
     slopes = [-known[curve.label, curve.slope.text] for curve in pair]
     weights = [[slope, 1] if curve.inverse else [1, slope] for curve, slope in zip(pair, slopes, strict=True)]
     try:
-        return np.linalg.solve(weights, pushes)
+        return np.asarray(np.linalg.solve(weights, pushes), dtype=float)
     except np.linalg.LinAlgError:
         return np.full(2, nan)
 
