@@ -79,7 +79,7 @@ def test_no_practice_question_is_cut_off_on_a_phone(page, url):
     for seed in range(1, 21):
         page.get_by_role("spinbutton", name="Seed").fill(str(seed))
         page.keyboard.press("Enter")
-        expect(page.locator(".st-key-lesson_choices")).to_have_count(seed % 2)
+        expect(page.locator(".st-key-lesson_choices:has(button:enabled)")).to_have_count(seed % 2)
         harness.settle(page)
         lost[seed] = clipped(page)
     page.goto(f"{url}/lessons?lesson=practice-estimate&seed=3")

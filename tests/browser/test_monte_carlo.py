@@ -43,7 +43,7 @@ def test_computing_ahead_gives_way_to_another_view_and_another_page(page, url):
     page.get_by_text("Distributions").click()
     page.wait_for_selector(PILE)
     page.get_by_role("link", name="Multipliers").click()
-    expect(page.get_by_role("tab", name="Stability")).to_be_visible()
+    expect(page.get_by_role("tab", name="Forecast")).to_be_visible()
 
 
 def test_a_long_run_shows_progress_and_stops(page, url):

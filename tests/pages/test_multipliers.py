@@ -83,7 +83,7 @@ def test_an_explosive_model_is_explained():
 def test_every_example_draws_a_chart(key):
     app = open_page("multipliers", from_example(key))
     if app.tabs[0].label == "Shift the curves":
-        assert len(app.get("bidi_component")) == 2 and not app.error
+        assert len(app.get("bidi_component")) == 1 and not app.error
         app = open_page("multipliers", from_example(key), policy_view="Comparative statics")
     assert app.get("plotly_chart") and not app.error
 
