@@ -12,7 +12,7 @@ import sem_engine as sem
 from sem_engine.teaching.examples import catalogue
 from tests.engine.cases import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
