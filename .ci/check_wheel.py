@@ -18,7 +18,7 @@ from tests.browser import harness  # noqa: E402
 DARK_BACKGROUND = "rgb(18, 22, 28)"  # from .streamlit/config.toml
 SHOWS = {
     "": "neither demand nor supply",
-    "estimate": "−0.2324",
+    "estimate": "−0.2436",
     "identify": "Overidentified",
     "lessons": "Predict",
 }
