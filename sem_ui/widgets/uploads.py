@@ -109,11 +109,12 @@ def held_uploads(
         more = f" Nor were {len(faults) - 1:,} more." if faults[1:] else ""
         refuse(faults[0] + more if faults else "")
 
-    uploader(label, slot, hold, several=several, megabytes=megabytes, refuse=refuse)
-    if fault := refusal(slot):
-        st.error(markdown(fault))
-    if held:
-        _listing(slot, list(held))
+    with st.container():  # so that a box further down keeps its place, and the upload that it is sending
+        uploader(label, slot, hold, several=several, megabytes=megabytes, refuse=refuse)
+        if fault := refusal(slot):
+            st.error(markdown(fault))
+        if held:
+            _listing(slot, list(held))
     return [item.content for item in held.values()]
 
 

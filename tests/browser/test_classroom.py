@@ -67,7 +67,7 @@ def test_an_upload_is_seen_by_its_owner_alone(student, server, log):
     upload(first, "zebra", 50_000)
     second = student(first.url.split(str(server.port), 1)[1])  # even with the owner's own address bar
     assert "zebra" not in second.content()
-    expect(second.get_by_label("The model as text").last).to_contain_text("consumption: C")
+    expect(second.get_by_label("The model as text").last).to_contain_text("price + farm_price + trend")
     upload(second, "okapi", 300)
     for title in ("Estimate", "Identify"):
         for page, own, other in ((first, "zebra", "okapi"), (second, "okapi", "zebra")):

@@ -18,6 +18,7 @@ ACTIONS = ["type"] * 8 + ["upload", "switch", "undo"] * 3 + ["edit"] * 2 + ["rel
 EXAMPLE = sem.example("kmenta")
 FILES = ("a.csv", "b.csv")  # with the example's columns, so that the model goes on to them
 MODELS = [str(EXAMPLE.model).replace(" + trend", term) for term in (" + trend", "", " + log(trend)")]
+BARE = "demand: quantity ~ price\nsupply: quantity ~ price\nendogenous: price"
 
 
 class Field(NamedTuple):
@@ -50,6 +51,7 @@ class Student:
         )
         expect(page.get_by_role("textbox", name=ESSAY.label)).to_be_visible()
         harness.settle(page)
+        self.begun = False  # until then, an upload does not take on the example's model
 
     def go(self, *way):
         for role, name in way:
@@ -75,7 +77,7 @@ class Student:
         self.arrive(name, model)
 
     def arrive(self, name, model):
-        self.name, self.model = name, model
+        self.name, self.model, self.begun = name, model, True
         if name in FILES:
             self.uploaded[name] = model
 
@@ -88,7 +90,7 @@ class Student:
         box.set_input_files(file)
         self.page.wait_for_function("box => !box.isConnected", arg=box)
         harness.settle(self.page)
-        self.become(name, self.model)
+        self.become(name, self.model if self.begun else BARE)
 
     def edit(self):
         model = self.random.choice([text for text in MODELS if text != self.model])

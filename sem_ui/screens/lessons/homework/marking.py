@@ -42,7 +42,8 @@ def show() -> None:
     left, right = st.container(key="homework").columns([2, 3], gap="large")
     with left:
         st.header("Mark hand-ins", anchor=False)
-        key = _key()
+        with st.container():  # its caption comes and goes, and must not move the hand-ins' box
+            key = _key()
         marks = None if key and _awaits_choice(key) else _marks(key)
         if marks:
             _downloads(marks)
