@@ -76,7 +76,9 @@ def follow_link() -> None:
         return
     if token == followed:
         if linked is not state.current():
-            del st.query_params[PARAMETER], st.session_state["followed_link"]
+            del st.query_params[
+                PARAMETER
+            ]  # a quick second click can send it again, so it is still remembered
         return
     try:
         _open(work_of(token))
