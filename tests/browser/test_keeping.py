@@ -128,7 +128,7 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
 
     page.goto(on_klein(f"{url}/estimate"))
     press(page, "Export", "tab")
-    comments = page.get_by_label("Your comments")
+    comments = page.get_by_label("Your comments").first  # a box that is replaced lingers for a moment
     comments.press_sequentially("Wages matter, é 😀")
     reload("Export")
     expect(comments).to_have_value("Wages matter, é 😀")
@@ -141,7 +141,7 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
 
     harness.settle(page)
     press(page, "Build", "link")
-    text = page.get_by_role("textbox", name="The model as text")
+    text = page.get_by_role("textbox", name="The model as text").first
     before = str(sem.example("klein").model)
     expect(text).to_have_value(before)
     text.fill("mine: C ~ P")
@@ -150,6 +150,10 @@ def test_text_is_kept_as_it_is_typed_and_stays_with_its_work(page, url):
     press(page, "Undo")
     expect(text).to_have_value(before)
     harness.settle(page)
+    # The browser is told what to keep just after the page has been drawn.
+    page.wait_for_function(
+        "!localStorage['sem-lab:work'].includes('mine: C') && !localStorage['sem-lab:typing']"
+    )
     reload()
     expect(text).to_have_value(before)
     assert page.evaluate("localStorage['sem-lab:typing'] ?? null") is None
