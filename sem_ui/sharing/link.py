@@ -76,9 +76,8 @@ def follow_link() -> None:
         return
     if token == followed:
         if linked is not state.current():
-            del st.query_params[
-                PARAMETER
-            ]  # a quick second click can send it again, so it is still remembered
+            # The link stays remembered, since a quick second click can send the old address again.
+            del st.query_params[PARAMETER]
         return
     try:
         _open(work_of(token))
