@@ -8,14 +8,17 @@ Shapes: B samples, T rows, M equations, L instruments, p free coefficients, n va
 """
 
 from sem_engine.estimators.dependence import (
+    DRIFT,
     INDEPENDENT,
     Bartlett,
     Clusters,
     Cosines,
     Dependence,
+    Drifting,
     cosine_transform,
     default_cosines,
     default_lags,
+    drift_loadings,
 )
 from sem_engine.estimators.design import design_of
 from sem_engine.estimators.full_information import fiml
@@ -42,11 +45,13 @@ from sem_engine.estimators.methods import (
 )
 from sem_engine.estimators.problem import Problem
 from sem_engine.estimators.sandwiches import sandwich
-from sem_engine.estimators.solution import SANDWICHES, Options, Solution
+from sem_engine.estimators.solution import COSINES, SANDWICHES, Options, Solution
 from sem_engine.estimators.zero_covariances import restricted_sigma
 
 __all__ = [
+    "COSINES",
     "COVARIANCES",
+    "DRIFT",
     "FIVE",
     "INDEPENDENT",
     "MAX_HAC_LAGS",
@@ -56,6 +61,7 @@ __all__ = [
     "Clusters",
     "Cosines",
     "Dependence",
+    "Drifting",
     "Method",
     "Options",
     "Problem",
@@ -67,6 +73,7 @@ __all__ = [
     "default_cosines",
     "default_lags",
     "design_of",
+    "drift_loadings",
     "fiml",
     "fits_exactly",
     "k_class",

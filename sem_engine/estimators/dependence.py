@@ -4,11 +4,12 @@
     cluster    w = 1 for two rows of one cluster, or that share either of two clusters
     hac        w = 1 − j / (lags + 1) for two rows of one unit that are j ≤ lags periods apart
     ewc        w = (1 + 2 Σⱼ cos πjs̃ cos πjt̃) / ν over j = 1 … ν, where t̃ = (t − ½) / periods
+    drift      as ewc, plus what a slow random walk in the errors would add
 
 The scores g arrive in the order of the rows, as blocks (B, rows, size), so that they are never all in memory.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -16,6 +17,11 @@ from typing import ClassVar
 import numpy as np
 
 from sem_engine.arrays import Array, Indices
+
+Factors = Iterable[
+    Sequence[Array]
+]  # pairs of blocks, of instruments and of errors, whose products are the scores
+DRIFT = 8  # periods × the walk's step, in long-run standard deviations of the errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,14 @@ class Dependence:
 
     def meat(self, scores: Iterable[Array]) -> Array:
         return np.asarray(sum(block.mT @ block for block in scores))
+
+    def meat_of(self, factors: Factors) -> Array:
+        products = (z * e for z, e in factors)
+        return self.meat(block.reshape(*block.shape[:2], -1) for block in products)
+
+    def allowance(self, factors: Factors) -> Array | float:
+        """The part of `meat_of` that the scores alone do not give."""
+        return 0.0
 
     def factor(self, nobs: int, absorbed: int, size: int) -> float:
         """Stata's small-sample factor for a regression with `size` coefficients."""
@@ -163,7 +177,32 @@ class Cosines(Dependence):
         return wald / restrictions * spare / self.count, restrictions, spare
 
 
+@dataclass(frozen=True, eq=False)
+class Drifting(Cosines):
+    """Cosines for one series, whose errors may also hold a random walk too faint for a test to find.
+
+    An instrument that trends takes such a walk into the slope, where no residual shows it. Steps of variance s² add
+    s² Σ cₜcₜ′ to the variance of Σ zₜuₜ, where c is the running sum of z − z̄. The cosine estimator of the products
+    cₜuₜ estimates that sum times the errors' long-run variance, of which s² is taken to be (DRIFT / T)².
+    """
+
+    cov: ClassVar[str] = "drift"
+
+    def meat_of(self, factors: Factors) -> Array:
+        blocks = list(factors)
+        return super().meat_of(blocks) + self.allowance(blocks)
+
+    def allowance(self, factors: Factors) -> Array:
+        z, e = (np.concatenate(blocks, axis=1) for blocks in zip(*factors, strict=True))
+        return super().meat_of([(drift_loadings(z, axis=1), e)])
+
+
 INDEPENDENT = Dependence()
+
+
+def drift_loadings(values: Array, axis: int = 0) -> Array:
+    """What takes the place of instruments, in time order along `axis`, in the allowance for drift."""
+    return np.cumsum(values - values.mean(axis, keepdims=True), axis) * (DRIFT / values.shape[axis])
 
 
 def default_lags(periods: int) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse, product, spread
-from sem_engine.estimators.dependence import INDEPENDENT
+from sem_engine.estimators.dependence import INDEPENDENT, Factors
 from sem_engine.estimators.likelihood import Likelihood
 from sem_engine.estimators.solution import Options
 from sem_engine.estimators.zero_covariances import free_entries, profiled_curvature, restricted_sigma
@@ -16,7 +16,7 @@ def fiml_covariance(likelihood: Likelihood, theta: Array, options: Options) -> A
     if options.dependence:
         bread, adaptation = problem.restricted_inverse(at.observed_information()), at.adaptation()
         scores = (for_theta - for_sigma @ adaptation for for_theta, for_sigma in at.scores())
-        return bread @ options.dependence.meat(scores) @ bread
+        return bread @ (options.dependence.meat(scores) + options.dependence.allowance(at.factors())) @ bread
     information = {
         "classical": at.expected_information,
         "hessian": at.observed_information,
@@ -70,6 +70,13 @@ class _Estimates:
         problem = self.problem
         slopes = self.precision @ self.mixing.mT @ problem.total[:, :, : problem.size] / problem.nobs
         return profiled_curvature(self.precision, self.squares, slopes, problem.owner, self.correlated)[1]
+
+    def factors(self) -> Factors:
+        """The regressors as the instruments predict them, and the weighted errors that they meet in the scores."""
+        problem = self.problem
+        predicted = problem.instrument_loadings @ problem.on_instruments[:, :, : problem.size]
+        errors = (problem.loadings @ self.mixing @ self.precision)[:, :, problem.owner]
+        return problem.row_blocks(predicted, errors)
 
     def scores(self) -> Iterator[tuple[Array, Array]]:
         """Each row's derivative of its log density, in the coefficients and in the free entries of Σ."""

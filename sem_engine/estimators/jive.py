@@ -32,7 +32,7 @@ def jive(problem: Problem, options: Options) -> Solution:
         meat = spread(problem.sigma(theta, options.small_sample), owner) * squares
         return Solution(theta, bread @ meat @ bread.mT)
     to_errors = problem.by_equation(problem.weights(theta))[:, :, owner]
-    meat = options.dependence.meat(z * (w @ to_errors) for z, w in _left_out_predictions(problem))
+    meat = options.dependence.meat_of((z, w @ to_errors) for z, w in _left_out_predictions(problem))
     return Solution(theta, corrected(problem, bread @ meat @ bread.mT, options))
 
 

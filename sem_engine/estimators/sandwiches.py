@@ -17,7 +17,7 @@ def sandwich(
     share = np.broadcast_to(kappa, (problem.batch, problem.equations))[:, None, owner]
     fitted = problem.instrument_loadings @ problem.on_instruments[:, :, :p]
     effective = (1 - share) * problem.loadings[:, :, :p] + share * fitted
-    return bread @ dependence.meat(z * e for z, e in problem.row_blocks(effective, to_errors)) @ bread
+    return bread @ dependence.meat_of(problem.row_blocks(effective, to_errors)) @ bread
 
 
 def corrected(problem: Problem, covariance: Array, options: Options) -> Array:

@@ -7,7 +7,8 @@ from sem_engine.arrays import Array, Indices, Mask
 from sem_engine.errors import EstimationError
 from sem_engine.estimators.dependence import INDEPENDENT, Dependence
 
-SANDWICHES = ("robust", "cluster", "hac", "ewc")
+COSINES = ("ewc", "drift")
+SANDWICHES = ("robust", "cluster", "hac", *COSINES)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Options:
     @property
     def uses_t(self) -> bool:
         """Whether intervals and tests use t and F. The cosine estimator holds its size only with them."""
-        return self.small_sample or self.cov == "ewc"
+        return self.small_sample or self.cov in COSINES
 
     @property
     def dependence(self) -> Dependence | None:

@@ -42,9 +42,9 @@ def estimate(
     """Estimate a model by one method. docs/methods.md gives each formula.
 
     `cov` is "classical", "robust", "cluster" (by the one or two columns `cluster`, or else the panel's unit), "hac"
-    (with Bartlett weights over `lags` periods) or "ewc" (equal-weighted cosines), and for FIML also "hessian" or
-    "bhhh". `small_sample` divides by T − k in place of T and uses the t distribution. `kappa` is for "kclass" and
-    `fuller` for "fuller".
+    (with Bartlett weights over `lags` periods), "ewc" (equal-weighted cosines) or "drift" (the same, allowing for a
+    slow drift in the errors), and for FIML also "hessian" or "bhhh". `small_sample` divides by T − k in place of T and
+    uses the t distribution. `kappa` is for "kclass" and `fuller` for "fuller".
     """
     chosen = method_named(method)
     options = _checked(Options(cov, bool(small_sample), kappa, fuller, max_iterations, True, cluster, lags))

@@ -6,20 +6,29 @@ import numpy as np
 
 from sem_engine.data import Sample
 from sem_engine.errors import DataError, EstimationError, counted
-from sem_engine.estimators import Bartlett, Clusters, Cosines, Options, default_cosines, default_lags
+from sem_engine.estimators import (
+    COSINES,
+    Bartlett,
+    Clusters,
+    Cosines,
+    Drifting,
+    Options,
+    default_cosines,
+    default_lags,
+)
 from sem_engine.fitting.over_time import clock, period_ranks, require_rows, steps
 
 
 def resolved(sample: Sample, options: Options) -> Options:
     """The options with their defaults filled in, and with the clusters or the periods of this sample."""
-    if options.cov not in ("cluster", "hac", "ewc"):
+    if options.cov not in ("cluster", "hac", *COSINES):
         return options
     require_rows(sample)
     if options.cov == "hac":
         kernel = _bartlett(sample, options.lags)
         return replace(options, lags=kernel.lags, related=kernel)
-    if options.cov == "ewc":
-        return replace(options, related=_cosines(sample))
+    if options.cov in COSINES:
+        return replace(options, related=_cosines(sample, options.cov == "drift"))
     options = replace(options, cluster=sample.model.panel) if options.cluster is None else options
     if not options.clusters:
         raise EstimationError(
@@ -45,14 +54,19 @@ def _bartlett(sample: Sample, lags: int | None) -> Bartlett:
     return Bartlett(clock(sample, lags), lags)
 
 
-def _cosines(sample: Sample) -> Cosines:
+def _cosines(sample: Sample, drift: bool) -> Cosines:
     ranks = period_ranks(sample)
     periods = int(ranks.max()) + 1
     if not (count := default_cosines(periods)):
         raise DataError(
             f"Cosine (EWC) errors need at least 4 periods, and these data have {periods}. Use clustered errors."
         )
-    return Cosines(ranks, count)
+    if drift and periods < len(ranks):
+        raise DataError(
+            "Drift-robust errors need one series, but here several rows share a period. Cluster by unit, which "
+            "allows for any drift within one."
+        )
+    return (Drifting if drift else Cosines)(ranks, count)
 
 
 def _clusters(sample: Sample, columns: tuple[str, ...]) -> Clusters:

@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from sem_engine.arrays import Array
 from sem_engine.data import Sample, build_sample, guess_time_column
 from sem_engine.errors import ModelError, SemError
@@ -14,7 +12,7 @@ from sem_engine.estimators import METHODS, Options
 from sem_engine.fitting.api import Study
 from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.findings import Findings
-from sem_engine.fitting.over_time import steps
+from sem_engine.fitting.over_time import is_trend
 from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
 from sem_engine.model.definitions import with_terms
 from sem_engine.notes import Offer
@@ -139,11 +137,7 @@ def _terms(model: Model) -> set[Term]:
 
 
 def _is_trend(sample: Sample, term: Term) -> bool:
-    """Whether it changes by the same amount every period."""
-    if _is_fixed(sample, term):
-        return False
-    changes = np.diff(_values(sample, term))[steps(sample) == 1]
-    return bool(np.allclose(changes, changes[:1], rtol=1e-9, atol=0))
+    return not _is_fixed(sample, term) and is_trend(sample, term)
 
 
 def _can_grow(sample: Sample, term: Term) -> bool:

@@ -25,7 +25,7 @@ from sem_engine.fitting.one_equation import (
     place_of,
 )
 from sem_engine.fitting.over_time import steps
-from sem_engine.fitting.reasons import contradiction, lopsided, p_text
+from sem_engine.fitting.reasons import contradiction, p_text, shortfall
 from sem_engine.fitting.trust import fault_in
 from sem_engine.formatting import printable
 from sem_engine.identification import identify
@@ -221,8 +221,8 @@ def _overruled(test: Test, found: Findings) -> Test:
 
 
 def _beside_the_advice(own: Strength | None, found: Findings) -> Strength | None:
-    if own and found.lopsided and found.strength and not found.strength.weak:
-        return replace(found.strength, remark=f". But {lopsided(found)}: go by the Anderson–Rubin set")
+    if own and found.weak and found.strength and not found.strength.weak:
+        return replace(own, shortfall=shortfall(found))
     if own is None or found.strength is None or own.weak == found.strength.weak:
         return own
     return replace(own, overruled_by=found.strength)

@@ -9,6 +9,7 @@ from sem_engine.fitting.suitable_errors import Switch, suitable_errors
 from sem_engine.identification import identify
 
 _SINGLE = ("2sls", "ils", "liml", "fuller", "gmm")
+CENTRED = ("liml", "fuller", "fiml")  # on the truth, where a close tie to the error shifts the others
 _SYSTEM = ("3sls", "fiml", "i3sls", "system_gmm", "md")
 
 
@@ -47,4 +48,6 @@ def advised_method(run: Run, found: Findings) -> str:
         candidates = (*joint, "ols", *_SINGLE) if model.constraints.links else ("ols", *_SINGLE, *joint)
     elif not (found.instrumented or model.constraints.links):
         candidates = ("ols", *candidates)
+    elif found.entangled:
+        candidates = tuple(key for key in candidates if key in CENTRED)
     return next((key for key in candidates if found.label in run.estimated.get(key, ())), candidates[0])

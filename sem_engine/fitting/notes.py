@@ -38,8 +38,9 @@ def convention(options: Options, absorbed: int) -> str:
         return f"{kind}, with no small-sample factor; {distribution}."
     if isinstance(dependence, Cosines):
         scaled = ", scaled by T / (T − k)" * options.small_sample
+        drift = " and an allowance for drift" * (options.cov == "drift")
         return (
-            f"Equal-weighted cosine (EWC) standard errors with {counted(dependence.count, 'cosine')}{scaled}; "
+            f"Equal-weighted cosine (EWC) standard errors with {counted(dependence.count, 'cosine')}{drift}{scaled}; "
             f"intervals use t({dependence.count})."
         )
     if isinstance(dependence, Bartlett):

@@ -68,6 +68,14 @@ def is_timed(sample: Sample) -> bool:
     return frame is not None and guess_time_column(frame) is not None and not unordered_time_column(frame)
 
 
+def is_trend(sample: Sample, term: Term) -> bool:
+    """Whether it changes by the same amount every period."""
+    if sample.columns is None:
+        return False
+    changes = np.diff(sample.columns.evaluate(term.expr)[sample.positions])[steps(sample) == 1]
+    return bool(np.allclose(changes, changes[:1], rtol=1e-9, atol=0))
+
+
 def serial_hypothesis(sample: Sample) -> Hypothesis:
     return WOOLDRIDGE if sample.effects else GODFREY
 

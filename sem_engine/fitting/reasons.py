@@ -14,7 +14,7 @@ from sem_engine.fitting.over_time import is_timed
 from sem_engine.fitting.suitable_errors import Switch
 from sem_engine.formatting import number, p_value
 from sem_engine.identification import question
-from sem_engine.inference import ERRORS, SIGNIFICANCE, Test
+from sem_engine.inference import ERRORS, SIGNIFICANCE, Endogeneity, Test
 from sem_engine.model import market_of
 
 Namer = Callable[[str], str]  # what to call a term in a sentence
@@ -25,7 +25,7 @@ _GAIN = 0.9  # a system method is worth a mention when it shrinks a standard err
 @dataclass(frozen=True)
 class Evidence:
     """`kind` is "identification", "estimates", "strength", "anderson_rubin", "overidentification",
-    "serial_correlation", "heteroskedasticity", "clusters", "few_rows", "spurious" or "sign"."""
+    "serial_correlation", "heteroskedasticity", "clusters", "drift", "few_rows", "spurious" or "sign"."""
 
     kind: str
     sentence: str
@@ -61,6 +61,11 @@ def report(fits: Comparison, found: Findings, method: str, name: Namer) -> Itera
         )
     else:
         yield Evidence("estimates", f"{opening}: {biased}.")
+    if tie := found.entangled:
+        yield Evidence(
+            "strength",
+            f"Avoid 2SLS: {_tied(tie)} that its interval would need an F of {tie.bar_for_2sls:.3g}.",
+        )
     if found.borrowed:
         yield Evidence(
             "identification",
@@ -88,7 +93,7 @@ def weak(found: Findings, name: Namer) -> Iterator[Evidence]:
     if found.strength.weak:
         yield Evidence("strength", f"{opening}: the instruments are weak ({found.strength.comparison}).")
     else:
-        yield Evidence("clusters", f"{opening}: {lopsided(found)}.")
+        yield Evidence("clusters" if found.lopsided else "strength", f"{opening}: {shortfall(found)}.")
     sets = listed(
         f"{name(term)} {'at ' * (inside.intervals == ((-inf, inf),))}{inside.words}"
         for term, inside in found.sets.items()
@@ -220,6 +225,12 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
         return f"because the rows of {shared} are seldom independent"
     if asked.label not in switch.witnesses:
         return f"which {listed(switch.witnesses, most=3)} {'needs' if len(switch.witnesses) == 1 else 'need'}"
+    if switch.cause == "drift":
+        trend = "trends" if len(asked.trending) == 1 else "trend"
+        return (
+            f"because {listed(asked.trending, most=3)} {trend}, and a drift in the error too faint to detect would "
+            "then pass for a slope"
+        )
     if switch.cause == "serial_correlation" and not asked.persistent:
         return "because with series this persistent, even serial correlation that a test can miss matters"
     if switch.cause == "serial_correlation":
@@ -230,7 +241,15 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
     return "because classical ones overstate the instruments' strength"
 
 
-def lopsided(found: Findings) -> str:
+def _tied(tie: Endogeneity) -> str:
+    return f"{tie.regressor} is so closely tied to the error (correlation {tie.correlation:.2f})"
+
+
+def shortfall(found: Findings) -> str:
+    """Why instruments that pass the usual bar are still too weak."""
+    if found.strength and (tie := found.too_close) and not found.lopsided:
+        rise = f"the bar rises from {found.strength.critical:.4g} to {tie.bar_for_liml:.3g}"
+        return f"the instruments are weak ({found.strength.figure}), since {_tied(tie)} that {rise}"
     count = counted(round(found.lopsided or 1), "cluster")
     return f"the instruments' variation comes from about {count}, too few for a standard error"
 

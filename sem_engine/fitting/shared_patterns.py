@@ -6,15 +6,17 @@ the instruments predict them. docs/methods.md gives the rules.
 
 import numpy as np
 
-from sem_engine.arrays import Array
+from sem_engine.arrays import Array, Mask
 from sem_engine.data import Sample
-from sem_engine.estimators import Cosines, Problem, default_cosines
+from sem_engine.estimators import Cosines, Problem, default_cosines, drift_loadings
 from sem_engine.fitting.over_time import period_ranks
 from sem_engine.inference import distributions, omitted_variable, shared_within, slow_swings
 
 _FEWEST_PERIODS = 40
 _SWINGS = 0.1  # a lenient p-value, because two series must pass it and the test has few swings to go on
 _LONG_SERIES = 200  # periods, beyond which that p-value shrinks, since a trend then stands out
+_EXPOSED = 1.5  # what the allowance for drift adds to a slope's variance, as a multiple of it
+_FEWEST_TO_ALLOW = 25  # periods; fewer give two or three cosines, and intervals too wide to teach anything
 _SEASONS = 0.01
 _CYCLES = (4, 7, 12)  # quarters, weekdays and months
 
@@ -27,6 +29,12 @@ def share_a_trend(sample: Sample, problem: Problem, errors: Array, columns: Arra
     if not any(slow_swings(column) < level / len(columns.T) for column in columns.T):
         return False
     return slow_swings(errors) < level or _omitted_trend(sample, problem) < level / 2
+
+
+def exposed_to_drift(columns: Array) -> Mask:
+    """Which trend so much that a drift in the errors, too faint for `share_a_trend`, would spoil their intervals."""
+    added = (drift_loadings(columns) ** 2).sum(axis=0)
+    return np.asarray((added > _EXPOSED * (columns**2).sum(axis=0)) & (len(columns) >= _FEWEST_TO_ALLOW))
 
 
 def shared_season(sample: Sample, errors: Array, columns: Array) -> int | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sem_engine.arrays import Indices
 from sem_engine.errors import SemError
-from sem_engine.estimators import Clusters, Options, default_cosines
+from sem_engine.estimators import COSINES, Clusters, Options, default_cosines
 from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.groupings import Grouping, groupings
@@ -18,7 +18,7 @@ from sem_engine.fitting.one_equation import own_problem
 from sem_engine.fitting.over_time import ENOUGH_UNITS, period_ranks
 from sem_engine.inference import critical_value, distributions, partialled, shared_within
 
-Cause = Literal["clusters", "serial_correlation", "heteroskedasticity", "strength", "few_rows"]
+Cause = Literal["clusters", "drift", "serial_correlation", "heteroskedasticity", "strength", "few_rows"]
 
 _SHARED = 0.01  # the p-value below which the rows of a group are taken to share a shock
 _FEWEST_PERIODS = 5  # to cluster by
@@ -45,10 +45,18 @@ def suitable_errors(fit: Estimates, equations: Sequence[Findings]) -> Switch | N
     if columns := _clusters(fit, usable):
         return Switch(replace(plain, cov="cluster", cluster=columns, small_sample=True), "clusters")
     # No standard error mends the other faults that serial correlation brings.
-    serial = [found for found in usable if found.lingering and not (found.spoilt_lags or found.spurious)]
-    if serial:
-        wanted = _for_series(plain, usable)
-        chosen = asked.cov in ("ewc", wanted.cov) and asked.small_sample >= wanted.small_sample
+    timed = [f for f in usable if (f.lingering or f.trending) and not (f.spoilt_lags or f.spurious)]
+    if (trending := [found for found in timed if found.trending]) and _enough_cosines(usable):
+        return (
+            None if asked.cov == "drift" else Switch(replace(plain, cov="drift"), "drift", _labels(trending))
+        )
+    if serial := [found for found in timed if found.lingering]:
+        wanted = (
+            replace(plain, cov="ewc")
+            if _enough_cosines(usable)
+            else replace(plain, cov="hac", small_sample=True)
+        )
+        chosen = asked.cov in (*COSINES, wanted.cov) and asked.small_sample >= wanted.small_sample
         return None if chosen else Switch(wanted, "serial_correlation", _labels(serial))
     if asked.cov != "classical":
         return None
@@ -99,12 +107,11 @@ def _share_shocks(equations: Sequence[Findings], groups: Indices) -> bool:
     )
 
 
-def _for_series(plain: Options, equations: Sequence[Findings]) -> Options:
-    """Cosines, unless there are too few of them for an Anderson–Rubin set."""
+def _enough_cosines(equations: Sequence[Findings]) -> bool:
+    """For an Anderson–Rubin set."""
     cosines = default_cosines(int(period_ranks(equations[0].fit._sample).max()) + 1)
     excluded = [partialled(own_problem(f.fit, f.label), 0).excluded for f in equations if f.endogenous]
-    enough = cosines >= max(excluded, default=1)
-    return replace(plain, cov="ewc") if enough else replace(plain, cov="hac", small_sample=True)
+    return cosines >= max(excluded, default=1)
 
 
 def _is_cramped(fit: Estimates, equations: Sequence[Findings]) -> bool:

@@ -7,7 +7,7 @@ from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting.estimates import Estimates, require_fit
 from sem_engine.fitting.findings import Findings, Flaw, Verdict
-from sem_engine.fitting.judging import advised_method, judged, judgement
+from sem_engine.fitting.judging import CENTRED, advised_method, judged, judgement
 from sem_engine.fitting.notes import few_rows
 from sem_engine.identification import identify
 from sem_engine.inference import ERRORS, ConfidenceSet, Strength
@@ -40,7 +40,7 @@ class Trust:
     exact: bool  # the estimators that use instruments must agree, so their agreement is no evidence
     method: str  # the advised one, or where none is, the consistent one that assumes least
     strengths: Mapping[str, Strength]  # by equation, the measure of its instruments that decided the verdict
-    errors: Note | None = None  # if the data call for other standard errors, whatever the verdict
+    errors: Note | None = None  # if the data call for other standard errors or for LIML, whatever the verdict
 
     @property
     def sound(self) -> bool:
@@ -136,9 +136,10 @@ def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
     names, first = listed(labels, most=3), judged(fit._run, labels[0])
     if kind == "weak":
         figure = f" ({first.strength.figure})" if first.strength and len(labels) == 1 else ""
-        fault = (
-            f"are weak{figure}" if first.strength and first.strength.weak else "vary across too few clusters"
-        )
+        fault = f"are weak{figure}"
+        if first.strength and not first.strength.weak:
+            tied = f"are too weak{figure} for a regressor so closely tied to the error"
+            fault = "vary across too few clusters" if first.lopsided else tied
         words = f"The instruments for {names} {fault}, so no single number is reliable."
     elif kind == "invalid":
         labels = [each for each in labels if judged(fit._run, each).flaw == first.flaw]
@@ -163,7 +164,9 @@ def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
 def _wrong_errors(fit: Estimates, labels: Iterable[str]) -> Note | None:
     switch, used = judgement(fit._run).switch, fit._options
     if switch is None or (switch.options.cov, switch.options.small_sample) == (used.cov, used.small_sample):
-        return None
+        tied = [each for each in labels if (found := judged(fit._run, each)).entangled and not found.weak]
+        words = "Intervals may be too short: these data call for LIML."
+        return Note("errors", words, tied) if tied and fit._method.key not in CENTRED else None
     wanted = (
         "the small-sample correction"
         if switch.options.cov == fit._run.options.cov
@@ -185,4 +188,8 @@ def _must_agree(fit: Estimates, found: Mapping[str, Findings]) -> bool:
 def _common_method(fit: Estimates, found: Mapping[str, Findings]) -> str:
     """One method for all: an equation that needs no instruments loses nothing by another's."""
     methods = [advised_method(fit._run, each) for each in found.values()]
-    return max(methods, key=lambda key: (METHODS[key].system, METHODS[key].instrumented), default=fit.method)
+    return max(
+        methods,
+        key=lambda key: (METHODS[key].system, METHODS[key].instrumented, key in CENTRED),
+        default=fit.method,
+    )

@@ -13,6 +13,7 @@ from sem_engine.inference import (
 from sem_engine.inference.anderson_rubin import ConfidenceSet, confidence_set, curve, degrees_of_freedom
 from sem_engine.inference.critical_values import RULE_OF_THUMB
 from sem_engine.inference.distributions import critical_value, f_quantile, upper_tail
+from sem_engine.inference.endogeneity import Endogeneity, endogeneity_of
 from sem_engine.inference.heteroskedasticity import PAGAN_HALL, pagan_hall
 from sem_engine.inference.overidentification import sargan
 from sem_engine.inference.partial import Partialled, partialled
@@ -39,6 +40,7 @@ __all__ = [
     "SIGNIFICANCE",
     "WOOLDRIDGE",
     "ConfidenceSet",
+    "Endogeneity",
     "Hypothesis",
     "Partialled",
     "Strength",
@@ -55,6 +57,7 @@ __all__ = [
     "distributions",
     "durbin_watson",
     "effective_clusters",
+    "endogeneity_of",
     "exogeneity",
     "f_quantile",
     "godfrey",

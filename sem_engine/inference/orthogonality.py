@@ -44,7 +44,7 @@ def c_statistic(problem: Problem, doubted: Sequence[int], names: str, dependence
     elif dependence.observations(problem.nobs) <= len(moments):
         return claim.declined("It needs more independent groups of rows than excluded instruments.")
     else:
-        meat = dependence.meat(conditions(problem, errors, problem.instrument_loadings @ basis))[0]
+        meat = dependence.meat_of(conditions(problem, errors, problem.instrument_loadings @ basis))[0]
         variance = meat * dependence.test_factor(problem.nobs, problem.absorbed)
     statistic = gmm_criterion(moments, variance) - gmm_criterion(moments[:own], variance[:own, :own])
     return claim.tested(statistic, len(used) - len(trusted), cov=cov_of(dependence))

@@ -67,8 +67,8 @@ class Partialled:
         if under_null:
             removed = removed - self.basis @ self.explained
         errors = (self.loadings - problem.instrument_loadings @ removed) @ weights
-        scores = conditions(problem, errors, problem.instrument_loadings @ self.basis)
-        return (self.dependence or INDEPENDENT).meat(scores)
+        factors = conditions(problem, errors, problem.instrument_loadings @ self.basis)
+        return (self.dependence or INDEPENDENT).meat_of(factors)
 
 
 def partialled(problem: Problem, equation: int, dependence: Dependence | None = None) -> Partialled:

@@ -13,6 +13,7 @@ ERRORS = {
     "cluster": "clustered",
     "hac": "HAC",
     "ewc": "cosine (EWC)",
+    "drift": "drift-robust",
 }
 
 

@@ -45,6 +45,7 @@ class Strength:
     remark: str = ""
     case: str = ""  # what the critical value depends on, such as "2 instruments with robust errors"
     overruled_by: "Strength | None" = None  # the measure for the errors that the data call for, if it differs
+    shortfall: str = ""  # why the advice finds the instruments too weak, although they pass this bar
 
     @property
     def weak(self) -> bool:
@@ -60,6 +61,8 @@ class Strength:
 
     @property
     def sentence(self) -> str:
+        if self.shortfall:
+            return f"Go by the Anderson–Rubin set: {self.shortfall}."
         if self.overruled_by:
             return f"{self.overruled_by.sentence} The errors now in use do not suit these data, and give {self.figure}."
         verdict = "Weak instruments" if self.weak else "The instruments are strong enough"

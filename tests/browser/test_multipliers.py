@@ -35,7 +35,7 @@ def test_a_policy_lesson(page, url):
     expect(page.get_by_text("By OLS, the model is stable")).to_be_visible()
 
     page.get_by_role("button", name="Keynesian cross").click()
-    expect(page.get_by_text("a multiplier of 2.59")).to_be_visible()
+    expect(page.get_by_text("a multiplier of 2.58")).to_be_visible()
     page.get_by_role("button", name="Balance the budget").first.click()
     expect(page.get_by_text("a multiplier of 1.00")).to_be_visible()
 

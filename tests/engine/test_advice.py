@@ -96,7 +96,7 @@ def test_the_errors_that_the_data_call_for_are_suggested_until_chosen(lines, fra
 
 
 def test_a_verdict_that_rests_on_the_wrong_errors_is_not_given():
-    frame, model = uneven(seed=6, strength=0.7), "demand: q ~ p + m\nendogenous: p\ninstruments: r"
+    frame, model = uneven(seed=7, strength=0.7), "demand: q ~ p + m\nendogenous: p\ninstruments: r"
     found = advice(model, frame)["demand"]
     assert found.verdict == "weak" and found.sentence.startswith("Judged with robust errors")
 

@@ -1,6 +1,7 @@
 """Cosine (EWC) errors against their definition, and two-way clusters against linearmodels and pyfixest."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -34,6 +35,36 @@ def test_cosine_errors_follow_their_definition_and_use_t(periods, count):
     np.testing.assert_allclose(fit.std_errors, errors)
     np.testing.assert_allclose(fit.conf_int().upper - fit.params, stats.t.ppf(0.975, count) * errors)
     assert f"t({count})" in fit.convention
+
+
+def test_the_allowance_for_drift_is_what_a_random_walk_in_the_errors_adds():
+    """With independent errors of unit variance, and so steps of 8 / T. The mean is over 400 samples."""
+    rng, size = np.random.default_rng(0), 400
+    z = rng.normal(size=size).cumsum()
+    weights, walk = (z - z.mean()) / (size * z.var()), np.tril(np.ones((size, size))) * 8 / size
+    frames = (pd.DataFrame({"y": rng.normal(size=size), "z": z}) for _ in range(400))
+    added = [
+        np.subtract(
+            *(sem.estimate("y ~ z", f, "ols", cov=cov).std_errors.iloc[1] ** 2 for cov in ("drift", "ewc"))
+        )
+        for f in frames
+    ]
+    assert np.mean(added) == pytest.approx(weights @ walk @ walk.T @ weights, rel=0.1)
+
+
+def test_methods_that_coincide_allow_the_same_for_drift():
+    frame = series(200)
+    model = "demand: q ~ p + m\nsupply: q ~ p + r\nendogenous: p\ntime: year"
+    fits = sem.compare(model, frame, ["2sls", "liml", "gmm", "3sls", "system_gmm", "fiml"], cov="drift")
+    plain = sem.estimate(model, frame, cov="ewc").std_errors
+    assert not fits.failures and (fits["2sls"].std_errors > plain).all()
+    for fit in fits.values():
+        np.testing.assert_allclose(fit.std_errors, fits["2sls"].std_errors, rtol=1e-5)
+
+
+def test_drift_errors_send_a_panel_to_clusters():
+    with pytest.raises(sem.DataError, match="Cluster by unit"):
+        sem.estimate(PANEL, panel(5, 64), cov="drift")
 
 
 def test_a_panel_s_scores_are_added_within_each_period():

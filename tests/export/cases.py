@@ -164,6 +164,7 @@ SETTINGS = {
     "two ways": {"cov": "cluster", "cluster": ["firm", "year"], "small_sample": True},
     "ewc": {"cov": "ewc"},
     "small ewc": {"cov": "ewc", "small_sample": True},
+    "drift": {"cov": "drift"},
     "hac": {"cov": "hac"},
     "small hac": {"cov": "hac", "lags": 3, "small_sample": True},
 }
@@ -183,6 +184,7 @@ DEPENDENT += [
     ("pairs", "two ways"),
     ("defined", "ewc"),
     ("one equation", "ewc"),
+    ("defined", "drift"),
     ("effects", "small ewc"),
 ]
 CASES += DEPENDENT

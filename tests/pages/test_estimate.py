@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sem_engine as sem
-from benchmarks import promise
+from benchmarks import worlds
 from sem_ui.screens.estimate.columns import as_csv
 from sem_ui.session.work import Settings, Work, from_example, without_model
 from tests.engine.cases import MARKET, market
@@ -185,7 +185,7 @@ def test_a_second_column_clusters_two_ways():
 
 
 def test_a_spurious_fit_is_cured_in_one_click():
-    frame = promise.series(np.random.default_rng(0), root=1)
+    frame = worlds.series(np.random.default_rng(0), root=1)
     model = sem.parse_model("y ~ x\nendogenous: x\ninstruments: z")
     app = open_page("estimate", Work(model, sem.Table(frame), "walks"))
     assert "May be spurious" in text_of(app) and "elasticity" not in text_of(app)

@@ -65,7 +65,7 @@ def test_controls_change_the_experiment():
 def test_keynesian_cross_is_one_click_away_and_its_balanced_budget_multiplier_is_one():
     app = open_page("multipliers", from_example("klein"))
     widget(app, "Keynesian cross").click().run()
-    assert "a multiplier of 2.59" in text_of(app)
+    assert "By LIML" in text_of(app) and "a multiplier of 2.58" in text_of(app)
     assert json.loads(app.get("plotly_chart")[1].proto.spec)["data"][0]["x"] == pytest.approx([25, 25])
     widget(app, "Balance the budget").click().run()
     assert "(G) by 10 and raising taxes (T) by 10 moves income (Y) by +10.0: a multiplier of 1.00" in text_of(

@@ -193,7 +193,7 @@ class Gretl(Writer):
         return [
             *code,
             f"matrix errors = {y} - {X} * coefs",
-            f"matrix variances = sandwich({information}, effective .* errors, places)",
+            f"matrix variances = sandwich({information}, effective, errors, places)",
             self._show(key, [equation], "coefs, variances", self.inflation(equation, sandwich=True)),
         ]
 

@@ -1,5 +1,7 @@
 """Functions that a gretl script defines for what gretl's commands lack."""
 
+from sem_engine.estimators import DRIFT
+
 LAG = """\
 # gretl writes a lag as x(-1). This also works for a series named like a function, such as I.
 function series lagged (series x, int k)
@@ -38,8 +40,9 @@ function matrix totals (matrix s, matrix groups)
 end function"""
 
 _MEAT = """\
-# The middle of the sandwich, from the scores s.
-function matrix meat (matrix s, list places)
+# The middle of the sandwich, from instruments z and errors e, whose products are the scores.
+function matrix meat (matrix z, matrix e, list places)
+    matrix s = z .* e
 {}
 end function"""
 
@@ -57,6 +60,12 @@ MEATS = {
     matrix waves = cos($pi * seq(0, {cosines})' * (seq(1, rows(s)) - 0.5) / rows(s)) * s
     waves[2:,] *= sqrt(2)
     return waves'waves / {cosines}"""),
+    "drift": _MEAT.format(f"""\
+    matrix cosines = cos($pi * seq(0, {{cosines}})' * (seq(1, rows(s)) - 0.5) / rows(s))
+    cosines[2:,] *= sqrt(2)
+    # The allowance for drift puts the running sum of each instrument in its place.
+    matrix waves = (cosines * s) | (cosines * (cum(cdemean(z)) .* e) * {DRIFT} / rows(s))
+    return waves'waves / {{cosines}}"""),
     "hac": _MEAT.format("""\
     s = totals(s, {{places}})
     matrix total = s's
@@ -68,9 +77,9 @@ MEATS = {
 }
 
 SANDWICH = """\
-function matrix sandwich (matrix information, matrix scores, list places)
+function matrix sandwich (matrix information, matrix z, matrix e, list places)
     matrix bread = inv(information)
-    return diag(bread * meat(scores, places) * bread')
+    return diag(bread * meat(z, e, places) * bread')
 end function"""
 
 LIML = """\
@@ -86,7 +95,7 @@ GMM = """\
 # combinations of the instruments that the 2SLS residuals make best.
 function matrix two_step_gmm (series y, list X, list Z, list places)
     matrix e = {y} - {X} * mols({y}, {Z} * mols({X}, {Z}))
-    return {Z} * invpd(meat({Z} .* e, places)) * ({Z}'{X})
+    return {Z} * invpd(meat({Z}, e, places)) * ({Z}'{X})
 end function"""
 
 SHOW = """\

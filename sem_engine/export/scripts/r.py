@@ -1,6 +1,6 @@
 """The analysis for R's systemfit."""
 
-from sem_engine.estimators import METHODS
+from sem_engine.estimators import DRIFT, METHODS
 from sem_engine.export.scripts.analysis import DATA_FILE, Analysis, Section, lacking
 from sem_engine.export.scripts.names import CONSTANT
 from sem_engine.export.scripts.system import System
@@ -49,15 +49,21 @@ meat <- function(s, lags = {lags}) {{
     total
 }}""",
 }
+_MEATS["drift"] = _MEATS["ewc"]
+_DRIFT = f"""
+    # The allowance for drift puts the running sum of each column in its place.
+    z[] <- apply(matrix(z, nrow(e)), 2, function(x) cumsum(x - mean(x))) * {DRIFT} / nrow(e)
+    middle <- middle + meat(scores(z))"""
 _SANDWICH = """\
-sandwich <- function(fit, weight) {
+sandwich <- function(fit, weight) {{
     e <- as.matrix(residuals(fit))
     z <- as.matrix(model.matrix(fit))
     if (fit$method %in% c("2SLS", "3SLS"))
         z[] <- qr.fitted(qr(model.matrix(instruments, d), tol = 0), matrix(z, nrow(e)))
-    scores <- rowsum(z * as.vector(e %*% weight), as.vector(row(e)))
-    vcov(fit) %*% meat(scores) %*% vcov(fit)
-}"""
+    scores <- function(z) rowsum(z * as.vector(e %*% weight), as.vector(row(e)))
+    middle <- meat(scores(z)){}
+    vcov(fit) %*% middle %*% vcov(fit)
+}}"""
 _ESTIMATES = """\
 # The factor is SEM Lab's correction of each equation's variances for degrees of freedom.
 estimates <- function(fit, variance, factor) {
@@ -150,7 +156,7 @@ class R(Writer):
             _MEATS[self.meat].format(
                 *self.file.clusters, lags=self.options.lags, cosines=self.cosines, period=self.file.period
             ),
-            _SANDWICH,
+            _SANDWICH.format(_DRIFT * (self.meat == "drift")),
         ]
 
     def _declaration(self, system: System, suffix: str) -> list[str]:

@@ -35,9 +35,9 @@ def first_stage(fit: Fit, term: str) -> pd.DataFrame:
     else:
         weights[used] -= estimates
         blocks = (moments.rows[:, start : start + BLOCK_ROWS] for start in range(0, fit.nobs, BLOCK_ROWS))
-        scores = (block[:, :, used] @ bread * (block @ weights)[:, :, None] for block in blocks)
+        factors = ((block[:, :, used] @ bread, (block @ weights)[:, :, None]) for block in blocks)
         factor = options.dependence.factor(fit.nobs, moments.absorbed, size) if options.small_sample else 1
-        variances = np.diag(options.dependence.meat(scores)[0]) * factor
+        variances = np.diag(options.dependence.meat_of(factors)[0]) * factor
     return pd.DataFrame({"estimate": estimates, "std_error": np.sqrt(variances)}, list(fit.instruments))
 
 

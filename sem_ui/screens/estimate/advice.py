@@ -37,6 +37,7 @@ _EVIDENCE = {  # the link's words, and the tab that it opens
     "serial_correlation": ("Residuals", "Residuals"),
     "heteroskedasticity": ("Residuals", "Residuals"),
     "spurious": ("Residuals", "Residuals"),
+    "drift": ("Residuals", "Residuals"),
     "clusters": ("Residuals", "Residuals"),
 }
 

@@ -19,6 +19,7 @@ _COVARIANCES = {
     "classical": "Classical",
     "robust": "Robust to heteroskedasticity",
     "ewc": "Cosine (EWC): robust to serial correlation too",
+    "drift": "Drift-robust: cosine errors for series that trend",
     "hac": "Newey–West (HAC): the older kind",
     "hessian": "Hessian for FIML, classical for the rest",
     "bhhh": "BHHH for FIML, classical for the rest",

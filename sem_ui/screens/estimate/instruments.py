@@ -27,7 +27,9 @@ def instruments(fits: sem.Comparison) -> None:
         term = pick("Endogenous regressor", endogenous_regressors(fit, label), "regressor", work.describe)
     tests = state.remembered(("advised tests", label), lambda: equation_tests(fit, label))
     if strength := tests.strength:
-        (st.warning if strength.weak else st.success)(markdown(unquoted(strength.sentence)))
+        (st.warning if strength.weak or strength.shortfall else st.success)(
+            markdown(unquoted(strength.sentence))
+        )
     left, right = st.columns([3, 2], gap="medium")
     with left, widgets.explained(st.info):
         found = state.remembered(("set", label, term), lambda: sem.anderson_rubin(fit, label, term))

@@ -150,7 +150,13 @@ def _covariance(setup: Setup) -> str:
     """A model of the visitor's own starts from the standard errors that it has on Estimate."""
     usual = setup.options.cov
     kinds = dict.fromkeys(("classical", "robust", usual))
-    names = {"hac": "HAC", "ewc": "Cosine (EWC)", "bhhh": "BHHH", "cluster": "Clustered"}
+    names = {
+        "hac": "HAC",
+        "ewc": "Cosine (EWC)",
+        "drift": "Drift-robust",
+        "bhhh": "BHHH",
+        "cluster": "Clustered",
+    }
     return st.radio(
         "Standard errors",
         kinds,
