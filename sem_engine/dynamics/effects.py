@@ -17,7 +17,7 @@ from sem_engine.dynamics.shocks import Change, Shock
 from sem_engine.dynamics.system import System, padded
 from sem_engine.dynamics.weakness import corners, is_weak, stability_note
 from sem_engine.errors import EstimationError, listed
-from sem_engine.fitting import Fit, Trust
+from sem_engine.fitting import Fit, Trust, reduced_form_effects
 from sem_engine.formatting import number, printable
 
 KINDS = ("impact", "interim", "cumulative", "long_run")
@@ -115,9 +115,16 @@ class Multipliers:
     def robust_range(self, name: str, period: int = 0) -> tuple[float, float]:
         """The cumulative effect's 95% interval, widened to every value that weak instruments cannot rule out.
 
-        It is (−∞, ∞) where the data cannot tell.
+        The impact's is then the unrestricted reduced form's. It is (−∞, ∞) where the data cannot tell.
         """
         system, g, trust = self._system, self._system.position(name), self.trust(name)
+        if period == 0 and trust.verdict == "weak":
+            structure = system.fit.model.structure
+            moves = self._shock.moves[0, : len(system.params) + len(structure.endogenous), None]
+            if effects := reduced_form_effects(
+                system.fit, structure.endogenous[system.timing.parents[g]], moves
+            ):
+                return effects.interval(np.ones(1), float(self._path[0, g]))
         found = Multipliers(system, self.change, period)
         values = found.conf_int("cumulative").iloc[-1].to_numpy()[[g, g + len(system.names)]].tolist()
         if is_weak(trust):

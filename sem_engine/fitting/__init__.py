@@ -17,7 +17,14 @@ from sem_engine.fitting.diagnostics import (
 )
 from sem_engine.fitting.estimates import coefficient_index, require_fit
 from sem_engine.fitting.fit import Fit
-from sem_engine.fitting.hypotheses import Derived, _spare_rows, anderson_rubin, delta_method, wald
+from sem_engine.fitting.hypotheses import (
+    Derived,
+    _spare_rows,
+    advised_set,
+    anderson_rubin,
+    delta_method,
+    wald,
+)
 from sem_engine.fitting.layout import Block, Layout
 from sem_engine.fitting.notes import WEAK, few_rows
 from sem_engine.fitting.one_equation import (
@@ -25,6 +32,7 @@ from sem_engine.fitting.one_equation import (
     endogenous_regressors,
     equation_problem,
 )
+from sem_engine.fitting.reduced_form import Effects, on_instruments, reduced_form_effects
 from sem_engine.fitting.series import as_columns, first_stage_residuals
 from sem_engine.fitting.summary import headline
 from sem_engine.fitting.trust import Trust, trust
@@ -36,6 +44,7 @@ __all__ = [
     "Block",
     "Comparison",
     "Derived",
+    "Effects",
     "EquationTests",
     "Fit",
     "Layout",
@@ -44,6 +53,7 @@ __all__ = [
     "_spare_rows",
     "admit",
     "advise",
+    "advised_set",
     "anderson_rubin",
     "anderson_rubin_parts",
     "as_columns",
@@ -60,6 +70,8 @@ __all__ = [
     "few_rows",
     "first_stage_residuals",
     "headline",
+    "on_instruments",
+    "reduced_form_effects",
     "require_fit",
     "residual_correlations",
     "resolved",

@@ -57,6 +57,7 @@ def advise(fits: Comparison, *, name: Namer = str) -> Advices:
         )
     case = judgement(fits._run)
     faulty = [label for label, found in case.decisive.items() if found.verdict == "invalid"]
+    spreading = [label for label in faulty if case.decisive[label].spreads]
     sound = all(found.verdict == "report" for found in case.decisive.values())
     trending = [label for label in faulty if case.decisive[label].flaw == "spurious"]
     cures = cures_for_trends(fits._sample, trending) if trending else ()
@@ -72,7 +73,7 @@ def advise(fits: Comparison, *, name: Namer = str) -> Advices:
         if answers:
             evidence += reasons.errors(found, case.asked[label], case.switch)
         if method:
-            evidence += reasons.system_methods(fits, found, method, faulty, sound)
+            evidence += reasons.system_methods(fits, found, method, spreading, sound)
         offers = cures if label in trending else ()
         if found.verdict == "invalid" and found.undated:
             offers = (cure_for_order(fits._sample, found.undated),)

@@ -223,9 +223,7 @@ def _overruled(test: Test, found: Findings) -> Test:
 def _beside_the_advice(own: Strength | None, found: Findings) -> Strength | None:
     if own and found.weak and found.strength and not found.strength.weak:
         return replace(own, shortfall=shortfall(found))
-    if own is None or found.strength is None or own.weak == found.strength.weak:
-        return own
-    return replace(own, overruled_by=found.strength)
+    return own and own.beside(found.strength)
 
 
 def _qualified(fit: Fit, test: Test, instead: str = "") -> Test:

@@ -80,6 +80,13 @@ class Findings(TimeFindings):
         """Whether it is identified only through other equations, which the tests of one equation cannot use."""
         return identify(self.fit.model)[self.label].relies_on != "own"
 
+    @property
+    def spreads(self) -> bool:
+        """Whether a system method takes it into the other equations. One that is exactly identified adds nothing."""
+        model = self.fit.model
+        tied = model.constraints.links or model.zero_covariances or not self.instrumented
+        return bool(tied) or identify(model)[self.label].status != "exact"
+
     @cached_property
     def unidentified(self) -> str:
         """Why, if it is."""

@@ -46,7 +46,7 @@ class Fit(Estimates):
         weak = notes.weak_instruments(self.model, self._solved[0], self._options.dependence)
         decisive = {label: judged(self._run, label) for label in weak}
         return {  # unless the errors that the data call for show them to be strong
-            label: weak[label]
+            label: weak[label]._replace(strength=weak[label].strength.beside(found.strength))
             for label, found in decisive.items()
             if found.fit._options.cov == self._options.cov or found.strength is None or found.weak
         }

@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from sem_engine.arrays import Array, positive_inverse
-from sem_engine.errors import EstimationError, ModelError, listed
-from sem_engine.estimators import INDEPENDENT
+from sem_engine.errors import EstimationError, ModelError, counted, listed
+from sem_engine.estimators import INDEPENDENT, METHODS, Clusters, Cosines
+from sem_engine.fitting.api import Study
 from sem_engine.fitting.categories import for_each_level
 from sem_engine.fitting.estimates import require_fit
 from sem_engine.fitting.fit import Fit
+from sem_engine.fitting.judging import judged
 from sem_engine.fitting.one_equation import confidence_set
 from sem_engine.fitting.trust import Trust, fault_in, trust
 from sem_engine.formatting import number, printable
-from sem_engine.inference import ConfidenceSet, Hypothesis, Test, cov_of, critical_value
+from sem_engine.inference import ERRORS, ConfidenceSet, Hypothesis, Test, cov_of, critical_value
 from sem_engine.model import (
     Coefficient,
     Column,
@@ -25,6 +27,8 @@ from sem_engine.model import (
     parse_function,
     parse_restrictions,
 )
+
+_MUCH_WIDER = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,7 +54,34 @@ class Derived:
 
 def anderson_rubin(fit: Fit, equation: str, term: str, level: float = 0.95) -> ConfidenceSet:
     """A confidence set for the coefficient of an endogenous regressor that holds with weak instruments."""
-    return replace(confidence_set(fit, equation, term, level), caveat=fault_in(fit, equation))
+    inside, found = confidence_set(fit, equation, term, level), judged(fit._run, equation)
+    advised = found.fit._options
+    if advised.dependence and advised.cov != inside.cov and found.verdict != "invalid":
+        return replace(
+            inside, caveat=f"These data call for {ERRORS[advised.cov]} errors, which give another set."
+        )
+    return _explained(inside, fit, equation, term)
+
+
+def advised_set(fit: Fit, equation: str, term: str) -> ConfidenceSet:
+    """The 95% set with the errors that the data call for, which is the one that every page shows."""
+    found = judged(fit._run, equation)
+    return _explained(found.sets.get(term) or confidence_set(found.fit, equation, term), fit, equation, term)
+
+
+def _explained(inside: ConfidenceSet, fit: Fit, equation: str, term: str) -> ConfidenceSet:
+    """Over few cosines or clusters the test has little power, however strong the instruments."""
+    found = judged(fit._run, equation)
+    options = found.fit._options
+    if found.verdict != "report" or not (
+        inside.intervals and isinstance(options.dependence, Cosines | Clusters)
+    ):
+        return replace(inside, caveat=fault_in(fit, equation))
+    usual = Study(fit._sample).fit(METHODS["2sls"], options).conf_int(inside.level)
+    lower, upper = usual.loc[[(equation, term)]].to_numpy()[0]
+    if sum(high - low for low, high in inside.intervals) < _MUCH_WIDER * (upper - lower):
+        return inside
+    return replace(inside, few=counted(options.dependence.count, "cluster" if options.clusters else "cosine"))
 
 
 def wald(fit: Fit, hypothesis: str) -> Test:

@@ -204,7 +204,8 @@ def weak_instruments(model: Model, problem: Problem, dependence: Dependence | No
 
 def weak_notes(weak: dict[str, Weakness], sample: Sample) -> Iterator[Note]:
     figures = [
-        f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.comparison})"
+        f"{label} ({'' if joint is None else f'Cragg–Donald F = {number(joint, 3)}; '}{strength.comparison}"
+        + (f"; the advised errors give {strength.overruled_by.figure})" if strength.overruled_by else ")")
         for label, (strength, joint) in weak.items()
     ]
     if figures:

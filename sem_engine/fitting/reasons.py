@@ -11,11 +11,11 @@ from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.fit import Fit
 from sem_engine.fitting.notes import FEW_CLUSTERS
 from sem_engine.fitting.over_time import is_timed
+from sem_engine.fitting.signs import wrong_sign_of
 from sem_engine.fitting.suitable_errors import Switch
 from sem_engine.formatting import number, p_value
 from sem_engine.identification import question
-from sem_engine.inference import ERRORS, SIGNIFICANCE, Endogeneity, Test
-from sem_engine.model import market_of
+from sem_engine.inference import ERRORS, Endogeneity, Test
 
 Namer = Callable[[str], str]  # what to call a term in a sentence
 
@@ -171,28 +171,19 @@ def invalid(found: Findings, name: Namer) -> Iterator[Evidence]:
             "identification",
             "Add the lags that the equation lacks, or use instruments from outside the system.",
         )
-    if len(found.fit.model.equations) > 1:
+    if len(found.fit.model.equations) > 1 and found.spreads:
         yield Evidence("estimates", "3SLS and FIML spread the fault to the other equations.")
 
 
 def wrong_sign(fits: Comparison, found: Findings, method: str | None) -> Iterator[Evidence]:
-    """Only the user's own labels say which way a curve should slope."""
-    model, curve = fits.model, _curve(found.label)
-    is_market = market_of(model) or {"demand", "supply"} <= set(map(_curve, model.labels))
     key = method or next((key for key in ("2sls", *fits) if key in fits and METHODS[key].instrumented), "")
-    fit = _estimated(fits, key, found.label)
-    if fit is None or not (curve and is_market and len(found.endogenous) == 1):
-        return
-    slope = float(fit.params[found.label, found.endogenous[0]])
-    if slope > 0 if curve == "demand" else slope < 0:
-        unclear = fit.p_values[found.label, found.endogenous[0]] > SIGNIFICANCE
-        doubt = (
-            "which may be chance" if found.weak or unclear else "so check which variables shift which curve"
-        )
+    if key in fits and (wrong := wrong_sign_of(fits[key], found.label)):
+        clear = wrong.clear and not found.weak
+        doubt = "so check which variables shift which curve" if clear else "which may be chance"
         yield Evidence(
             "sign",
-            f"The slope has the wrong sign: {METHODS[key].title} gives {number(slope, 3)} where {curve} should slope "
-            f"{'down' if curve == 'demand' else 'up'}, {doubt}.",
+            f"The slope has the wrong sign: {METHODS[key].title} gives {number(wrong.slope, 3)} where {wrong.curve} "
+            f"should slope {'down' if wrong.curve == 'demand' else 'up'}, {doubt}.",
         )
 
 
@@ -288,11 +279,6 @@ def system_methods(
 
 def _estimated(fits: Comparison, method: str, label: str) -> Fit | None:
     return fits[method] if method in fits and label in fits[method].equations else None
-
-
-def _curve(label: str) -> str:
-    named = [word for word in ("demand", "supply") if word in label.lower()]
-    return named[0] if len(named) == 1 else ""
 
 
 def _untestable(found: Findings, name: Namer) -> str:

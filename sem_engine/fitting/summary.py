@@ -48,7 +48,7 @@ def _doubt(found: Trust, label: str, term: Term, several: bool) -> str:
         return f"But no one estimate is reliable: the data say only that it is {inside.words}."
     if found.verdict == "weak" and inside:
         return f"But the data cannot tell: it could be {inside.words}."
-    if found.caveat and not found.sound:
+    if found.caveat and found.doubted:
         return found.caveat.body
     return found.agreement if found.agreement and several else ""
 

@@ -9,6 +9,7 @@ from sem_engine.fitting.estimates import Estimates, require_fit
 from sem_engine.fitting.findings import Findings, Flaw, Verdict
 from sem_engine.fitting.judging import CENTRED, advised_method, judged, judgement
 from sem_engine.fitting.notes import few_rows
+from sem_engine.fitting.signs import wrong_sign_of
 from sem_engine.identification import identify
 from sem_engine.inference import ERRORS, ConfidenceSet, Strength
 from sem_engine.notes import Note, warning
@@ -28,9 +29,10 @@ _FLAWS: dict[Flaw | None, str] = {
 class Trust:
     """What a number inherits from the equations that it depends on.
 
-    The caveat is a warning unless the verdict is "report". Its kind is "unidentified", "invalid", "spurious",
+    The caveat is a warning. Its kind is "unidentified", "invalid", "spurious",
     "weak", "inconsistent" (as OLS is beside an endogenous regressor), "inherited" (by a system method, from
-    another equation) or "not_converged". Under "report" it is None, or the remark in `errors`.
+    another equation) or "not_converged". Under "report" it is None, a warning of the kind "sign", or the remark
+    in `errors`.
     """
 
     verdict: Verdict  # the worst of `verdicts`
@@ -45,6 +47,11 @@ class Trust:
     @property
     def sound(self) -> bool:
         return self.verdict == "report"
+
+    @property
+    def doubted(self) -> bool:
+        """Unsound, or a curve slopes the wrong way."""
+        return self.caveat is not None and self.caveat.severity == "warning"
 
     @property
     def agreement(self) -> Note | None:
@@ -71,7 +78,7 @@ def trust(fit: Estimates, equations: Iterable[str] | str | None = None) -> Trust
     return Trust(
         worst,
         verdicts,
-        _caveat(fit, causes) if causes else errors,
+        _caveat(fit, causes) if causes else _wrong_sign(fit, labels) or errors,
         {
             (label, term): inside
             for label, each in found.items()
@@ -110,7 +117,9 @@ def _as_estimated(fit: Estimates, found: Findings) -> tuple[Verdict, str]:
         others = [judged(fit._run, label) for label in fit.equations]
         if not _uses_instruments(fit) and any(other.instrumented for other in others):
             return "invalid", "inconsistent"
-        worst = min((other.verdict for other in others), key=_WORST_FIRST.index)
+        worst = min(
+            (other.verdict for other in others if other.spreads or other is found), key=_WORST_FIRST.index
+        )
         if worst != found.verdict:
             return ("weak" if worst == "weak" else "invalid"), "inherited"
     return found.verdict, "weak" * (found.verdict == "weak")
@@ -126,7 +135,8 @@ def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
     labels = [label for label, cause in causes.items() if cause == kind]
     title = fit._method.title
     if kind == "inherited":
-        verdicts = {label: judged(fit._run, label).verdict for label in fit.equations}
+        others = [judged(fit._run, label) for label in fit.equations]
+        verdicts = {other.label: other.verdict for other in others if other.spreads}
         worst = min(verdicts.values(), key=_WORST_FIRST.index)
         labels = [label for label, verdict in verdicts.items() if verdict == worst]
         fault = "weak instruments" if worst == "weak" else "fault"
@@ -159,6 +169,15 @@ def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
     if kind in ("weak", "invalid", "spurious") and not first.fault:
         words = f"{few_rows(fit._sample)} {words}".strip()
     return warning(kind, words, labels)
+
+
+def _wrong_sign(fit: Estimates, labels: Iterable[str]) -> Note | None:
+    wrong = {label: found for label in labels if (found := wrong_sign_of(fit, label))}
+    if not wrong:
+        return None
+    chance = "" if any(found.clear for found in wrong.values()) else ", perhaps by chance"
+    words = f"The slope of {listed(wrong)} has the wrong sign{chance}, so what follows from it makes no economic sense."
+    return warning("sign", words, wrong)
 
 
 def _wrong_errors(fit: Estimates, labels: Iterable[str]) -> Note | None:

@@ -30,6 +30,7 @@ class ConfidenceSet:
     level: float
     cov: str = "classical"  # the errors that it allows
     caveat: str = field(default="", compare=False)  # if the equation has a fault that no set allows for
+    few: str = field(default="", compare=False)  # such as "8 cosines", if that and not weakness makes it wide
 
     def __contains__(self, value: float) -> bool:
         return any(low <= value <= high for low, high in self.intervals)
@@ -46,6 +47,11 @@ class ConfidenceSet:
     def _meaning(self) -> str:
         if not self.intervals:
             return "The set is empty: no value fits all the instruments, so the equation is probably misspecified."
+        if self.few:
+            return (
+                f"The set is wide because its test has only {self.few} to go on. The instruments are strong enough "
+                "for the usual interval."
+            )
         if self.bounded:
             errors = (
                 "but assumes classical errors"

@@ -59,14 +59,21 @@ class Strength:
     def comparison(self) -> str:
         return f"{self.figure}; the bar for {self.case} is {self.critical:.4g}"
 
+    def beside(self, advised: "Strength | None") -> "Strength":
+        """Overruled by the measure for the errors that the data call for, if that is another."""
+        return (
+            replace(self, overruled_by=advised) if advised and advised.comparison != self.comparison else self
+        )
+
     @property
     def sentence(self) -> str:
         if self.shortfall:
             return f"Go by the Anderson–Rubin set: {self.shortfall}."
-        if self.overruled_by:
-            return f"{self.overruled_by.sentence} The errors now in use do not suit these data, and give {self.figure}."
+        if (advised := self.overruled_by) and advised.weak != self.weak:
+            return f"{advised.sentence} The errors now in use do not suit these data, and give {self.figure}."
         verdict = "Weak instruments" if self.weak else "The instruments are strong enough"
-        return f"{verdict}: {self.comparison}, by {self.source}{self.remark}."
+        other = f" The errors that these data call for agree: {advised.comparison}." if advised else ""
+        return f"{verdict}: {self.comparison}, by {self.source}{self.remark}.{other}"
 
     @printable
     def __repr__(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import exp, expm1
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import trust
 from sem_engine.formatting import number, unquoted
-from sem_engine.model import Call, Term, crossing_market
+from sem_engine.model import Term, crossing_market
 from sem_engine.teaching.curves import (
     Crossing,
     Estimate,
@@ -24,6 +25,7 @@ from sem_engine.teaching.curves import (
     is_log,
     levers,
     responses,
+    scale_of,
 )
 from sem_ui.charts.crossing import Mark, crossing_figure
 from sem_ui.session.tried import Tried
@@ -62,9 +64,14 @@ def _scenes(work: Work, crossing: Crossing, ols: sem.Fit | None, tried: Tried) -
     trusted = trust(crossing.fit)
     caveats: list[str] = [trusted.caveat] if trusted.caveat else []
     yield _curves(work, crossing, ols, caveats)
-    if not crossing.sensible:
+    if not (crossing.sensible or (trusted.caveat and trusted.caveat.kind == "sign")):
         caveats = [*caveats, "A curve slopes the wrong way, so this result makes no economic sense."]
-    if crossing.fit.model.longest_lag:
+    if scale_of(crossing.market.price).changes:
+        caveats = [
+            *caveats,
+            "The curves are in changes, so this moves one period's change, and the level for good.",
+        ]
+    elif crossing.fit.model.longest_lag:
         caveats = [*caveats, "Lags are held still, so this is the first period alone."]
     for lever in levers(crossing.rows, crossing.pair):
         named = tried.shifter in (lever.column.text, lever.column.title, unquoted(lever.column.title))
@@ -106,34 +113,45 @@ def _shift(work: Work, crossing: Crossing, lever: Lever, value: float, caveats: 
     ]
     effects = [_change(work, crossing, i, moves[i]) for i in (1, 0)]
     name = work.describe(lever.column)
-    trusted = trust(crossing.fit)
-    reduced_form = trusted.exact and trusted.verdict == "weak"  # which needs no strong instrument
-    doubt = "" if reduced_form else _doubt(crossing, "how far the market moves")
+    ranged = moves[0].low is not None
+    doubt = "" if ranged else _doubt(crossing, "how far the market moves")
     sentence = (
         f"{doubt}{_by(crossing)}, moving {name} from its mean of "
         f"{number(lever.values[lever.rest], 3)} to {number(value, 3)} shifts {listed(shifts) or 'neither curve'}: "
         f"{listed(effects)}."
     )
+    if ranged and trust(crossing.fit).doubted:
+        sentence += " The intervals are the reduced form's, which needs no strong instrument."
     after = Mark("After", crossing.equilibrium + [move.value for move in moves], moved)
     figure = crossing_figure(crossing, work.describe, [after])
     return Scene(f"A change in {name}", sentence, caveats, figure, "The market before and after the shift.")
 
 
 def _tax(work: Work, crossing: Crossing, tax: float, caveats: list[str]) -> Scene:
-    title, (paid, kept) = f"A tax of {number(tax, 3)} on each unit", crossing.taxed(tax)
+    scale, (paid, kept) = scale_of(crossing.market.price), crossing.taxed(tax)
+    ad_valorem = scale.percent and scale.changes
+    title = (
+        f"A tax of {_amount(crossing.market.price, tax)}"
+        if ad_valorem
+        else f"A tax of {number(tax, 3)} on each unit"
+    )
     if not np.isfinite([paid, kept]).all():
         return Scene(title, f"{_by(crossing)}, no price clears the market under so large a tax.", caveats)
     (share, low, high), price = crossing.share(tax), crossing.market.price
     borne, opening = f"buyers bear {_percent(share)} of the tax", ""
     if low is None or high is None:
         opening = _doubt(crossing, "who bears the tax") or "These data cannot tell who bears the tax. "
-    elif trust(crossing.fit).sound:
+    elif not trust(crossing.fit).doubted:
         borne += f" (95% interval {_percent(low)} to {_percent(high)})"
     else:
         opening = f"If demand slopes down and supply up, buyers bear {_percent(low)} to {_percent(high)} of the tax. "
+    before = crossing.equilibrium[1]
+    paying, keeping, had = (_level(price, each) for each in (paid[1], kept[1], before))
+    prices = f"{paying} and sellers keep {keeping}, where both had {had}"
+    if scale.changes:
+        prices = f"{_amount(price, paid[1] - before)} more and sellers keep {_amount(price, before - kept[1])} less"
     sentence = (
-        f"{opening}{_by(crossing)}, {borne}. They pay {_level(price, paid[1])} and sellers keep "
-        f"{_level(price, kept[1])}, where both had {_level(price, crossing.equilibrium[1])}, and "
+        f"{opening}{_by(crossing)}, {borne}. They pay {prices}, and "
         f"{_change(work, crossing, 0, Estimate(paid[0] - crossing.equilibrium[0]))}."
     )
     figure = crossing_figure(crossing, work.describe, [Mark("Buyers pay", paid), Mark("Sellers keep", kept)])
@@ -142,11 +160,11 @@ def _tax(work: Work, crossing: Crossing, tax: float, caveats: list[str]) -> Scen
 
 def _by(crossing: Crossing) -> str:
     title = METHODS[crossing.fit.method].title
-    return f"By {title}" if trust(crossing.fit).sound else f"Taking {title} at face value"
+    return f"Taking {title} at face value" if trust(crossing.fit).doubted else f"By {title}"
 
 
 def _doubt(crossing: Crossing, what: str) -> str:
-    return "" if trust(crossing.fit).sound else f"These estimates cannot tell {what}. "
+    return f"These estimates cannot tell {what}. " if trust(crossing.fit).doubted else ""
 
 
 def _axes(crossing: Crossing) -> tuple[Term, Term]:
@@ -155,26 +173,25 @@ def _axes(crossing: Crossing) -> tuple[Term, Term]:
 
 def _name(work: Work, term: Term) -> str:
     """An axis in logs is spoken of as the variable inside the log."""
-    return work.describe(
-        Term.of(term.expr.argument) if isinstance(term.expr, Call) and is_log(term) else term
-    )
+    return work.describe(scale_of(term).variable if is_log(term) else term)
 
 
 def _level(term: Term, position: float) -> str:
     return number(exp(min(position, 700)) if is_log(term) else position)
 
 
+def _amount(term: Term, step: float) -> str:
+    return f"{number(100 * expm1(min(step, 700)), 3)}%" if scale_of(term).percent else number(step, 3)
+
+
 def _change(work: Work, crossing: Crossing, axis: int, move: Estimate) -> str:
     term = _axes(crossing)[axis]
-
-    def amount(step: float) -> str:
-        return f"{number(100 * expm1(min(step, 700)), 3)}%" if is_log(term) else number(step, 3)
-
+    name, amount = work.describe(scale_of(term).variable), partial(_amount, term)
     value, low, high = move
     if abs(value) <= _ROUNDING * np.ptp(crossing.rows.observed(term.expr)):
-        return f"{_name(work, term)} would not change"
+        return f"{name} would not change"
     interval = "" if low is None or high is None else f" (95% interval {amount(low)} to {amount(high)})"
-    return f"{_name(work, term)} would change by {'+' * bool(value > 0)}{amount(value)}{interval}"
+    return f"{name} would change by {'+' * bool(value > 0)}{amount(value)}{interval}"
 
 
 def _direction(inverse: bool, push: float) -> str:

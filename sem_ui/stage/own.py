@@ -43,7 +43,7 @@ def own_stage(work: Work, fitted: Callable[[], sem.Comparison] | None = None) ->
     pair, named = curves.demand_first(market, known.get(opening, {}))
     points = np.column_stack([rows.observed(term.expr) for term in (market.quantity, market.price)])
     levers = curves.levers(rows, pair)
-    methods = [_method(key, coefficients, fits, rows, pair) for key, coefficients in known.items()]
+    methods = [_method(key, coefficients, fits, rows, pair, levers) for key, coefficients in known.items()]
     spec = {
         **LOOK,
         **words.wording(work, fits, rows, market, pair, named),
@@ -105,7 +105,12 @@ def _opening_method(work: Work, fits: sem.Comparison, known: dict[str, Coefficie
 
 
 def _method(
-    key: str, known: Coefficients, fits: sem.Comparison, rows: Rows, pair: tuple[Curve, Curve]
+    key: str,
+    known: Coefficients,
+    fits: sem.Comparison,
+    rows: Rows,
+    pair: tuple[Curve, Curve],
+    levers: list[curves.Lever],
 ) -> Data:
     fit = None if key == TRUTH else fits[key]
 
@@ -138,6 +143,7 @@ def _method(
         "lines": lines,
         "trust": verdicts.trust_in(fit),
         "share": verdicts.share_range(fit, pair) if fit is not None and all(lines) else None,
+        "ranges": verdicts.shift_ranges(fit, pair, levers) if fit is not None and all(lines) else None,
     }
 
 

@@ -3,12 +3,14 @@
 from math import isfinite
 from typing import Any
 
+import numpy as np
+
 import sem_engine as sem
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import trust
+from sem_engine.fitting import advised_set, trust
 from sem_engine.formatting import unquoted
 from sem_engine.model import Curve
-from sem_engine.teaching.curves import buyers_share
+from sem_engine.teaching.curves import Lever, buyers_share, effects_of
 
 Data = dict[str, Any]
 
@@ -28,12 +30,31 @@ def share_range(fit: sem.Fit, pair: tuple[Curve, Curve]) -> list[float] | None:
     return None if low is None or high is None else [low, high]
 
 
+def shift_ranges(fit: sem.Fit, pair: tuple[Curve, Curve], levers: list[Lever]) -> list[Data] | None:
+    """For each lever, the `Effects` of its terms on each axis. None where the data cannot tell."""
+    terms = list(dict.fromkeys(term for lever in levers for term in lever.changes))
+    effects = effects_of(fit, pair, terms) if terms else None
+    if effects is None or not all(np.isfinite(each.spread).all() for each in effects):
+        return None
+    places = ([terms.index(term) for term in lever.changes] for lever in levers)
+    return [
+        {
+            "terms": [terms[i] for i in own],
+            **{
+                axis: {"centre": centre[own].tolist(), "spread": spread[np.ix_(own, own)].tolist()}
+                for axis, (centre, spread) in zip("xy", effects, strict=True)
+            },
+        }
+        for own in places
+    ]
+
+
 def evidence(fits: sem.Comparison, curve: Curve) -> Data:
     """The instruments' strength, and the Anderson–Rubin set with None for an open end, where they apply."""
     try:
         fit, key = fits["2sls"], (curve.label, curve.slope.text)
         judged = trust(fit, curve.label)
-        allowed = judged.sets[key] if key in judged.sets else sem.anderson_rubin(fit, *key)
+        allowed = advised_set(fit, *key)
     except sem.SemError:
         return {}
     found = {
@@ -41,6 +62,7 @@ def evidence(fits: sem.Comparison, curve: Curve) -> Data:
         "weak": judged.verdict == "weak",
         "allowed": [[finite(end) for end in interval] for interval in allowed.intervals],
         "allowedInWords": allowed.words,
+        "whyWide": allowed.sentence if allowed.few else "",
     }
     if strength := judged.strengths.get(curve.label):
         found |= {"f": finite(strength.statistic), "fName": strength.name, "strength": strength.comparison}

@@ -8,8 +8,8 @@ from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
 from sem_engine.fitting import WEAK, side_by_side
 from sem_engine.formatting import is_warning, unquoted
-from sem_engine.model import Call, Column, Curve, Market, Term
-from sem_engine.teaching.curves import Rows, is_log
+from sem_engine.model import Column, Curve, Market, Term
+from sem_engine.teaching.curves import Rows, is_log, scale_of
 from sem_ui.session.labels import name_and_unit
 from sem_ui.session.work import Work
 
@@ -40,26 +40,30 @@ def wording(
 
 
 def _axis(work: Work, term: Term, role: str) -> dict[str, Any]:
-    """An axis in logs is named and numbered as the variable inside the log."""
-    inner = Term.of(term.expr.argument) if isinstance(term.expr, Call) and is_log(term) else term
+    """An axis in logs is named and numbered as the variable inside the log. One in changes is only named so."""
+    inner, percent, changes = scale_of(term)
     plain = isinstance(inner.expr, Column) and inner.expr == Column(inner.expr.name)
     label = work.labels.get(inner.title, "") if plain else ""
     return {
-        "title": label or name_of(inner),
+        "title": name_of(term) if changes else label or name_of(inner),
         "name": name_of(inner) if len(name_of(inner)) <= _LONGEST_NAME else role,
         "term": _called(term, role),
+        "percent": percent,
+        "changes": changes,
         "unit": name_and_unit(label)[1],
         "log": is_log(term),
     }
 
 
 def _called(term: Term, role: str) -> str:
-    name = name_of(term)
-    return name if len(name) <= _LONGEST_NAME else f"log {role}" if is_log(term) else role
+    """In a sentence about a slope, which is the same in changes as in levels."""
+    inner, percent, changes = scale_of(term)
+    name = f"log({name_of(inner)})" if changes and percent else name_of(inner if changes else term)
+    return name if len(name) <= _LONGEST_NAME else f"log {role}" if percent else role
 
 
 def _units(market: Market, pair: Sequence[Curve]) -> str:
-    elastic = is_log(market.price) and is_log(market.quantity)
+    elastic = scale_of(market.price).percent and scale_of(market.quantity).percent
 
     def slope(curve: Curve) -> str:
         axes = [(market.quantity, "quantity"), (market.price, "price")]
@@ -102,7 +106,11 @@ def _notes(work: Work, fits: sem.Comparison, rows: Rows, pair: Sequence[Curve], 
         found.append(f"Estimates and means are weighted by {work.model.weights}. The points are drawn alike.")
     if work.model.effects:
         found.append(f"The effects of {listed(work.model.effects)} count as shifters of both curves.")
-    if model.longest_lag:
+    if scale_of(pair[0].left).changes:
+        found.append(
+            "The curves are in changes, so a shift or a tax moves one period's change, and the level for good."
+        )
+    elif model.longest_lag:
         found.append(
             "Lags are held still, so a shift or a tax shows the first period alone. Multipliers has the rest."
         )

@@ -186,23 +186,26 @@ def test_a_lasting_change_in_a_level_leaves_growth_as_it_was():
     assert found.tolist() == pytest.approx([0, fit.params.iloc[1] / SPENDING.INV[1:].mean()])
 
 
-def test_a_weak_multipliers_range_is_the_anderson_rubin_set_turned_into_multipliers():
+def test_a_weak_later_multipliers_range_is_the_anderson_rubin_set_turned_into_multipliers():
     fit = sem.estimate(*cross(0.2, more="instruments: idle"), "2sls")
     found = sem.multipliers(fit, "G")
     [(low, high)] = sem.anderson_rubin(fit, "C", "Y").intervals
     lower, upper = found.conf_int().loc["Y"]
-    assert found.robust_range("Y") == pytest.approx((min(1 / (1 - low), lower), max(1 / (1 - high), upper)))
+    assert found.robust_range("Y", 1) == pytest.approx(
+        (min(1 / (1 - low), lower), max(1 / (1 - high), upper))
+    )
     assert sem.multipliers(sem.estimate(*cross(0.01, more="instruments: idle"), "2sls"), "G").robust_range(
-        "Y"
+        "Y", 1
     ) == (-np.inf, np.inf)
     for result in (found, sem.solve(fit), sem.forecast(fit, {"G": [20]})):
         assert note(result, "weak") and "are weak" in repr(result)
 
 
-def test_an_exactly_identified_multiplier_is_the_reduced_form_however_weak_the_instrument():
-    model, frame = cross(0.01)
+@pytest.mark.parametrize(("more", "others"), [("", ""), ("instruments: idle", " + idle")])
+def test_an_impact_multiplier_s_range_is_the_reduced_form_s_however_weak_the_instruments(more, others):
+    model, frame = cross(0.01, more=more)
     found = sem.multipliers(sem.estimate(model, frame, "2sls"), "G").robust_range("Y")
-    assert found == pytest.approx(tuple(sem.estimate("Y ~ G", frame, "ols").conf_int().iloc[1]))
+    assert found == pytest.approx(tuple(sem.estimate(f"Y ~ G{others}", frame, "ols").conf_int().iloc[1]))
 
 
 def test_a_number_carries_only_the_verdicts_that_it_depends_on():

@@ -62,7 +62,10 @@ def test_a_doubtful_market_gets_no_interval_and_a_weak_one_its_fan(world):
     found = sections(work)
     scenes = market_scenes(work, work.compare(), TRIED)
     assert [scene.caveats[0].kind for scene in scenes] == [world] * 3
-    assert "95% interval" not in found["The market"]
+    assert "95% interval" not in scenes[2].sentence
+    assert (
+        ("95% interval" in scenes[1].sentence) == ("reduced form" in scenes[1].sentence) == (world == "weak")
+    )
     assert re.search(r"cannot tell who|bear \d+% to \d+%", scenes[2].sentence)
     assert any("fill" in trace for trace in scenes[0].figure.to_dict()["data"]) == (world == "weak")
     assert not re.search(r"\w\[\w+\]", " ".join(found.values()))
@@ -115,6 +118,26 @@ def test_a_tax_in_logs_clears_the_market_with_a_wedge_of_that_size():
     assert crossing.share(0.7).value == pytest.approx(
         (np.exp(paid[1]) - np.exp(crossing.equilibrium[1])) / 0.7
     )
+
+
+def test_a_shift_s_interval_is_the_delta_method_s_or_if_weak_the_reduced_form_s():
+    sound, weak = (crossing_of(WORLDS[world]) for world in ("sound", "weak"))
+    found = sem.delta_method(sound.fit, "2 * demand[m] / (supply[p] - demand[p])")
+    assert responses(sound.fit, sound.pair, {"m": 2})[1] == pytest.approx(
+        (found.estimate, found.lower, found.upper)
+    )
+    advised = sem.advise(sem.compare(MARKET, WORLDS["weak"]))["demand"].options
+    reduced = sem.estimate("p ~ m + r + w", WORLDS["weak"], "ols", **advised).conf_int().loc["p", "m"]
+    assert responses(weak.fit, weak.pair, {"m": 1})[1][1:] == pytest.approx(tuple(reduced))
+
+
+def test_a_market_in_growth_rates_is_told_in_per_cent_and_has_no_price_below_zero():
+    levels = np.exp(WORLDS["sound"].sub(WORLDS["sound"].mean()).cumsum() / 100)
+    text = re.sub(r"\b([qpmrw])\b", r"diff(log(\1))", MARKET)
+    work = work_on(levels, text)
+    _, shift, tax = market_scenes(work, work.compare(), Tried("diff(log(m))", 0.01, 0.01))
+    assert re.search(r"p would change by \+[\d.]+%", shift.sentence) and tax.title == "A tax of 1.01%"
+    assert re.search(r"They pay [\d.]+% more and sellers keep [\d.]+% less", tax.sentence)
 
 
 def test_an_exactly_identified_curve_may_be_written_for_the_price():

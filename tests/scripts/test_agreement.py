@@ -122,6 +122,8 @@ def test_a_tax_and_a_shift_come_out_as_in_the_report(node, name):
     assert np.diff(xy([shifted["before"], shifted["after"]]), axis=0)[0] == pytest.approx(
         [m.value for m in moves]
     )
+    ranges = [shifted["ranges"][axis] if shifted["ranges"] else [None, None] for axis in "xy"]
+    assert ranges == [pytest.approx(list(move[1:])) for move in moves]
 
 
 def test_a_dragged_coefficient_gives_the_sample_that_the_engine_then_draws(node):

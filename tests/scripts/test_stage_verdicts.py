@@ -70,7 +70,10 @@ def test_a_weak_curve_has_its_fan_and_a_range_in_place_of_a_number(node, strengt
     assert data["trust"]["verdict"] == judged.verdict == "weak" and words in views["market"]["headline"]
     assert "Along demand" in views["market"]["sentence"] and "Along supply" not in views["market"]["sentence"]
     assert re.search("cannot tell|anywhere from", views["tax"]["headline"])
-    assert "cannot tell" in views["shift"]["headline"] and "too weak" in views["iv"]["headline"]
+    assert (
+        re.search(r"% to .*reduced form", views["shift"]["sentence"])
+        and "too weak" in views["iv"]["headline"]
+    )
     for name in ("market", "period", "shift", "tax"):
         marks = views[name]["marks"]
         assert marks["label-supply"]["text"].endswith("?") and "allowed-demand" not in marks
@@ -88,6 +91,34 @@ def test_an_invalid_estimate_is_never_announced(node, leak, method):
         assert caveat in views[name]["sentence"] and not percents(views[name]["headline"])
     assert views["period"]["marks"]["label-supply"]["text"].endswith("?")
     assert ("not to be trusted" in views["iv"]["headline"]) == bool(leak)
+
+
+def test_a_slope_of_the_wrong_sign_is_doubted_wherever_it_is_used(node):
+    work = market(supply=-0.4)
+    data, views = shown(node, work)
+    assert (data["trust"]["verdict"], data["trust"]["kind"]) == ("report", "sign")
+    for name in ("market", "shift", "tax"):
+        assert "wrong sign" in views[name]["sentence"] and not percents(views[name]["headline"])
+    fit = work.compare()["2sls"]
+    assert "wrong sign" in repr(sem.multipliers(fit, "rain")) and trust(fit, "demand").caveat is None
+
+
+def test_an_exactly_identified_curve_spreads_no_doubt_to_the_other():
+    exact, over = (market(text, strength=0.02).compare() for text in (EXACT, LOGS))
+    assert trust(exact["3sls"], "demand").sound and not trust(exact["3sls"], "supply").sound
+    assert exact["3sls"].params["demand"].tolist() == pytest.approx(exact["2sls"].params["demand"].tolist())
+    assert trust(over["3sls"], "demand").caveat.kind == "inherited"
+
+
+def test_the_stage_shows_the_set_for_the_advised_errors_and_says_why_it_is_wide():
+    work = from_example("fulton_fish")
+    demand, key = own_stage(work)["spec"]["curves"][0], ("demand", "log(price)")
+    advised = sem.anderson_rubin(sem.estimate(work.model, work.table, cov="ewc"), *key)
+    assert (
+        demand["allowedInWords"] == advised.words
+        and "only 8 cosines" in demand["whyWide"] == advised.sentence
+    )
+    assert "call for cosine" in repr(sem.anderson_rubin(work.compare()["2sls"], *key))
 
 
 def test_the_f_beside_the_chart_is_the_one_in_the_caveat():

@@ -7,6 +7,7 @@ import numpy as np
 
 from sem_engine.arrays import Array
 from sem_engine.model import Column, Curve, Expr, Lag, Term, columns_in, evaluate, shifted
+from sem_engine.teaching.curves.outcomes import scale_of
 from sem_engine.teaching.curves.placing import shifters
 from sem_engine.teaching.curves.rows import Rows
 
@@ -33,7 +34,10 @@ def round_step(span: float, stops: int) -> float:
 def levers(rows: Rows, curves: Sequence[Curve]) -> list[Lever]:
     """Those that move one curve alone come first, and dummies last."""
     own = [shifters(rows.model, curve) for curve in curves]
-    terms = {term.text: shifted(term.expr) for side in own for term in side}
+    terms = {term.text: _opened(term) for side in own for term in side}
+    changes: dict[Expr, Term] = {
+        Column(term.text): term for side in own for term in side if scale_of(term).changes
+    }
     # A column inside the price or the quantity, such as a deflator, would move the axes as well.
     fixed = {
         c for curve in curves for term in (curve.left, curve.slope) for c in columns_in(shifted(term.expr))
@@ -42,13 +46,19 @@ def levers(rows: Rows, curves: Sequence[Curve]) -> list[Lever]:
     spans: dict[Column, tuple[float, float]] = {}
     ranks: dict[Column, tuple[bool, bool]] = {}
     for column in dict.fromkeys(column for expr in terms.values() for column in columns_in(expr)):
-        values = rows.observed(column)
+        values = rows.observed(changes[column].expr if column in changes else column)
         low, high, means[column] = float(values.min()), float(values.max()), rows.mean(values)
         if column not in fixed and low < high:
             in_both = all(any(column in columns_in(terms[term.text]) for term in side) for side in own)
             spans[column], ranks[column] = (low, high), (bool(np.isin(values, (low, high)).all()), in_both)
     found = (_lever(column, spans[column], means, terms) for column in sorted(ranks, key=ranks.__getitem__))
-    return [lever for lever in found if lever is not None][:MOST_LEVERS]
+    named = (replace(each, column=changes.get(each.column.expr, each.column)) for each in found if each)
+    return list(named)[:MOST_LEVERS]
+
+
+def _opened(term: Term) -> Expr:
+    """A change stands as a column of its own, since its level and its lag cannot be moved apart."""
+    return Column(term.text) if scale_of(term).changes else shifted(term.expr)
 
 
 def _lever(

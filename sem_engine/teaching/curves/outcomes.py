@@ -5,7 +5,7 @@ logs where it takes logs. Where the curves do not cross, a result is NaN. The st
 browser, during a drag.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import exp, isfinite, nan
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sem_engine.arrays import Array
-from sem_engine.fitting import Fit, trust
+from sem_engine.fitting import Effects, Fit, reduced_form_effects, trust
 from sem_engine.model import Call, Curve, Market, Term
 from sem_engine.teaching.curves.placing import Coefficients, placed
 from sem_engine.teaching.curves.rows import Rows
@@ -36,6 +36,23 @@ def is_log(term: Term) -> bool:
     return isinstance(term.expr, Call) and term.expr.function == "log"
 
 
+class Scale(NamedTuple):
+    """How a curve takes a variable. A shift or a tax moves its change for one period, and so its level for good."""
+
+    variable: Term
+    percent: bool  # in logs, or in their changes
+    changes: bool
+
+
+def scale_of(term: Term) -> Scale:
+    expr = term.expr
+    changes = isinstance(expr, Call) and expr.function == "diff"
+    inner = Term.of(expr.argument) if isinstance(expr, Call) and changes else term
+    if isinstance(inner.expr, Call) and is_log(inner):
+        return Scale(Term.of(inner.expr.argument), True, changes)
+    return Scale(inner, False, changes)
+
+
 def buyers_share(fit: Fit, pair: Pair) -> Estimate:
     """Of a very small tax. If both curves are sound, the range is the delta method's.
 
@@ -50,13 +67,40 @@ def buyers_share(fit: Fit, pair: Pair) -> Estimate:
     return Estimate(share.value, low, high) if high - low < 0.99 else share
 
 
+def effects_of(fit: Fit, pair: Pair, terms: Sequence[str]) -> list[Effects] | None:
+    """Of these terms, by spelling, on quantity and on price. None where the data cannot tell.
+
+    With weak instruments they are the unrestricted reduced form's.
+    """
+    keys, found = fit.model.coefficients, trust(fit)
+    shifts = np.array([[term == each for each in terms] for _, term in keys], dtype=float)
+    if found.verdict == "weak":
+        axes = (pair[0].slope, pair[0].left) if pair[0].inverse else (pair[0].left, pair[0].slope)
+        moves = np.vstack([shifts, np.zeros((len(fit.model.structure.endogenous), len(terms)))])
+        effects = [each for axis in axes if (each := reduced_form_effects(fit, axis, moves))]
+        return effects or None
+    known = _coefficients(fit)
+    by_push = np.column_stack([_move(pair, known, push) for push in np.eye(2).tolist()])
+    if found.doubted or not np.isfinite(by_push).all():
+        return None
+    owned = np.array([[label == curve.label for label, _ in keys] for curve in pair])
+    centres = by_push @ (owned * fit.params.to_numpy()) @ shifts
+    for curve in pair:  # a steeper curve is pushed by the move in its own slope's variable
+        shifts[keys.index((curve.label, curve.slope.text))] = centres[0 if curve.inverse else 1]
+    gradients = (by_push @ owned)[:, :, None] * shifts
+    spreads = _critical(fit) ** 2 * gradients.mT @ fit.covariance.to_numpy() @ gradients
+    return list(map(Effects, centres, spreads))
+
+
 def responses(fit: Fit, pair: Pair, changes: Mapping[str, float]) -> tuple[Estimate, Estimate]:
-    """Of quantity and price to these changes in terms, by spelling. There is a range only if both curves are sound."""
-
-    def along(axis: int) -> Estimate:
-        return _estimate(fit, lambda known: _move(pair, known, _pushes(pair, known, changes))[axis])
-
-    return along(0), along(1)
+    """Of quantity and price to these changes in terms."""
+    known, effects = _coefficients(fit), effects_of(fit, pair, list(changes))
+    values, sizes = _move(pair, known, _pushes(pair, known, changes)).tolist(), np.array([*changes.values()])
+    quantity, price = (
+        Estimate(value, *(effects[axis].interval(sizes, value) if effects else ()))
+        for axis, value in enumerate(values)
+    )
+    return quantity, price
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,16 +178,19 @@ def _estimate(fit: Fit, function: Callable[[Coefficients], float]) -> Estimate:
     """By the delta method, with the fit's own critical value."""
     known, errors = _coefficients(fit), fit.std_errors.to_numpy()
     value, gradient = float(function(known)), np.zeros(len(known))
-    if not trust(fit).sound:
+    if trust(fit).doubted:
         return Estimate(value)
     for i, (key, coefficient) in enumerate(known.items()):
         if step := _STEP * errors[i]:
             above, below = (function({**known, key: coefficient + by}) for by in (step, -step))
             gradient[i] = (above - below) / (2 * step)
-    widths = np.diff(fit.conf_int().to_numpy())[:, 0]
-    critical = max(widths[errors > 0] / errors[errors > 0] / 2, default=0)
-    margin = float(critical * np.sqrt(max(gradient @ fit.covariance.to_numpy() @ gradient, 0)))
+    margin = float(_critical(fit) * np.sqrt(max(gradient @ fit.covariance.to_numpy() @ gradient, 0)))
     return Estimate(value, value - margin, value + margin) if isfinite(margin) else Estimate(value)
+
+
+def _critical(fit: Fit) -> float:
+    widths, errors = np.diff(fit.conf_int().to_numpy())[:, 0], fit.std_errors.to_numpy()
+    return float(max(widths[errors > 0] / errors[errors > 0] / 2, default=0))
 
 
 def _allowed(fit: Fit, curve: Curve, sign: int) -> list[float]:

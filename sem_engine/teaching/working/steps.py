@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sem_engine.arrays import Array, outer
-from sem_engine.data import BLOCK_ROWS
 from sem_engine.errors import EstimationError
 from sem_engine.estimators import Options, k_class_theta, liml_kappa, two_stage
-from sem_engine.fitting import Comparison, Fit, equation_problem
+from sem_engine.fitting import Comparison, Fit, equation_problem, on_instruments
 from sem_engine.model import Term
 
 
@@ -22,23 +21,11 @@ class TwoStages:
 
 def first_stage(fit: Fit, term: str) -> pd.DataFrame:
     """OLS of one of the model's terms on all the instruments, with standard errors of the fit's own kind."""
-    structure, moments, options = fit.model.structure, fit._sample.moments, fit._options
-    size, freedom = len(moments.instruments), fit.nobs - moments.absorbed
-    if size >= freedom:
-        raise EstimationError("There are as many instruments as rows, so every first stage is perfect.")
-    loading = next(loading for known, loading in structure.loadings.items() if known.text == term)
-    weights, used = structure.dense([loading])[:, 0], list(moments.instruments)
-    column, inverse = moments.root[0] @ weights, np.linalg.inv(moments.root[0, :size, used].T)
-    estimates, bread = inverse @ column[:size], inverse @ inverse.T
-    if options.dependence is None or moments.rows is None:
-        variances = np.diag(bread) * (column[size:] ** 2).sum() / (freedom - size * options.small_sample)
-    else:
-        weights[used] -= estimates
-        blocks = (moments.rows[:, start : start + BLOCK_ROWS] for start in range(0, fit.nobs, BLOCK_ROWS))
-        factors = ((block[:, :, used] @ bread, (block @ weights)[:, :, None]) for block in blocks)
-        factor = options.dependence.factor(fit.nobs, moments.absorbed, size) if options.small_sample else 1
-        variances = np.diag(options.dependence.meat_of(factors)[0]) * factor
-    return pd.DataFrame({"estimate": estimates, "std_error": np.sqrt(variances)}, list(fit.instruments))
+    known = next(known for known in fit.model.structure.loadings if known.text == term)
+    estimates, covariance = on_instruments(fit, known)
+    return pd.DataFrame(
+        {"estimate": estimates, "std_error": np.sqrt(np.diag(covariance))}, list(fit.instruments)
+    )
 
 
 def two_stages(fit: Fit, label: str) -> TwoStages:

@@ -6,7 +6,7 @@ import streamlit as st
 
 import sem_engine as sem
 from sem_engine.export import tests_table
-from sem_engine.fitting import endogenous_regressors, equation_tests
+from sem_engine.fitting import advised_set, endogenous_regressors, equation_tests
 from sem_engine.formatting import markdown, number, unquoted
 from sem_engine.teaching.working import first_stage
 from sem_ui import widgets
@@ -32,7 +32,7 @@ def instruments(fits: sem.Comparison) -> None:
         )
     left, right = st.columns([3, 2], gap="medium")
     with left, widgets.explained(st.info):
-        found = state.remembered(("set", label, term), lambda: sem.anderson_rubin(fit, label, term))
+        found = state.remembered(("set", label, term), lambda: advised_set(fit, label, term))
         sentence = found.sentence
         if found.intervals:
             opening = f"By the 95% Anderson–Rubin set, the coefficient of {work.describe(term)}"

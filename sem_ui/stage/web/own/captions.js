@@ -13,17 +13,24 @@ const OTHER = { demand: "supply", supply: "demand" };
 
 const inWords = (curve) => (curve.label === curve.name ? curve.name : `${curve.name} (${curve.label})`);
 
-/** How far a variable moves between two points: in percent if it is in logs. */
-export function change(spec, axis, from, to) {
-  const { log } = spec.axes[axis];
-  const value = log ? 100 * Math.expm1(to[axis] - from[axis]) : to[axis] - from[axis];
-  return { value, size: `${amount(Math.abs(value), 3)}${log ? "%" : ""}` };
+/** A step along an axis: in percent if the variable is in logs. */
+function change({ percent }, step) {
+  const value = percent ? 100 * Math.expm1(step) : step;
+  const size = `${amount(Math.abs(value), 3)}${percent ? "%" : ""}`;
+  return { value, size, signed: `${value < 0 ? "−" : "+"}${size}` };
 }
 
-function movement(spec, axis, from, to) {
-  const { value, size } = change(spec, axis, from, to);
-  return `${spec.axes[axis].name} ${value ? `${value > 0 ? "rises" : "falls"} by ${size}` : "stays put"}`;
+export const changeBetween = (spec, axis, from, to) => change(spec.axes[axis], to[axis] - from[axis]);
+
+function movement(spec, axis, from, to, range) {
+  const { value, size } = changeBetween(spec, axis, from, to);
+  if (!value) return `${spec.axes[axis].name} stays put`;
+  const ends = range ? ` (${range.map((end) => change(spec.axes[axis], end).signed).join(" to ")})` : "";
+  return `${spec.axes[axis].name} ${value > 0 ? "rises" : "falls"} by ${size}${ends}`;
 }
+
+/** A tax on each unit is a share of the price where the curves are in growth rates. */
+export const taxSize = ({ axes: { y } }, tax) => (y.percent && y.changes ? change(y, tax).size : amount(tax));
 
 function direction(curve, push) {
   const ways = curve.inverse ? ["down", "up"] : ["left", "right"];
@@ -33,7 +40,7 @@ function direction(curve, push) {
 function response({ axes }, curve, { coefficient }) {
   const [size, way] = [number(Math.abs(coefficient)), coefficient < 0 ? "less" : "more"];
   const [left, right] = curve.inverse ? [axes.y, axes.x] : [axes.x, axes.y];
-  return axes.x.log && axes.y.log
+  return axes.x.percent && axes.y.percent
     ? `1% more ${right.name} means ${size}% ${way} ${left.name}`
     : `one more unit of ${right.term} means ${size} ${way} ${left.term}`;
 }
@@ -93,7 +100,8 @@ function wholeSample(world) {
 const typicalPush = ({ shifts, residuals }) =>
   Math.hypot(...shifts.map((shift, t) => shift + residuals[t])) / Math.sqrt(shifts.length);
 
-const placeOf = ({ axes }, point) => ["y", "x"].map((k) => `${axes[k].name} ${amount(level(axes[k], point[k]))}`);
+const placeOf = ({ axes }, point) =>
+  ["y", "x"].map((k) => `${axes[k][axes[k].changes ? "title" : "name"]} ${amount(level(axes[k], point[k]))}`);
 
 function onePeriod({ spec, settings, method }) {
   const t = settings.period - 1;
@@ -123,19 +131,18 @@ function shift({ spec, method, lever, stop, outcome }) {
   });
   if (!moved.length)
     return [`With ${lever.name} at ${to}, the market is at its average`, "Drag the slider to shift a curve."];
-  const effects = ["y", "x"].map((axis) => movement(spec, axis, outcome.before, outcome.after));
+  const effects = ["y", "x"].map((axis) => movement(spec, axis, outcome.before, outcome.after, outcome.ranges?.[axis]));
   const way = stop > lever.rest ? "Higher" : "Lower";
   const cause = lever.described.length > 32 ? lever.name : lever.described;
-  // With both curves exactly identified the effect is the reduced form's, which needs no strong instrument.
-  const reducedForm = method.trust.kind === "weak" && Boolean(spec.agreement);
-  if (!doubted(method) || reducedForm)
-    return withCaveats(
-      [
-        `${way} ${cause} shifts ${listed(moved)}`,
-        `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}.`,
-      ],
-      [method],
-    );
+  if (!doubted(method) || outcome.ranges) {
+    const why = doubted(method)
+      ? "Some instruments are weak, so the 95% ranges are the reduced form's, which needs no strong ones."
+      : method.trust.caveat;
+    return [
+      `${way} ${cause} shifts ${listed(moved)}`,
+      `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}. ${why}`.trim(),
+    ];
+  }
   const who = method.trust.verdict === "weak" ? "The data" : method.title;
   return [
     `${who} cannot tell how far ${way.toLowerCase()} ${lever.name} moves the market`,
@@ -146,7 +153,8 @@ function shift({ spec, method, lever, stop, outcome }) {
 function tax({ spec, settings, method, outcome, outcomeBy }) {
   const rival = methodOf(spec, method.key === "ols" ? "2sls" : "ols");
   const second = rival && outcomeBy(rival);
-  const size = `${amount(settings.tax)} ${spec.axes.y.unit || "a unit"}`;
+  const { percent, changes, unit } = spec.axes.y;
+  const size = `${taxSize(spec, settings.tax)} ${percent && changes ? "of the price" : unit || "a unit"}`;
   const told = () => {
     if (doubted(method))
       return [
@@ -180,13 +188,15 @@ function untraceable(curve) {
 
 function rivals({ spec, traced: { curve, rival } }) {
   if (!curve.allowed) return untraceable(curve);
-  const allowed = curve.allowed.length ? curve.allowedInWords : "no slope at all";
+  const allowed = curve.allowed.length
+    ? `The coloured rivals pass the Anderson–Rubin test at 5%: ${curve.allowedInWords}.`
+    : "No slope passes the Anderson–Rubin test at 5%.";
   const before = curve.trust.verdict === "invalid" ? `${curve.trust.caveat} ` : takenOut(spec, curve);
   return [
     fits(curve, rival.slope)
       ? `These data cannot rule out this rival ${curve.name}`
       : `This rival ${curve.name} is ruled out: it misses the means`,
-    `${before}The coloured rivals pass the Anderson–Rubin test at 5%: ${allowed}.`,
+    `${curve.whyWide ? "" : before}${allowed} ${curve.whyWide}`.trim(),
   ];
 }
 
@@ -265,7 +275,7 @@ export function equation(curve, line) {
     terms.length > MOST_TERMS ? "+ …" : "",
     folded.length ? `+\u00a0${folded.length}\u00a0dummies` : "",
   ];
-  return `${curve.left} = ${right.join(" ").replace(/^\+\s/, "")}`;
+  return `${curve.left} = ${right.join(" ").replace(/^\+\s/, "")}${doubted(line) ? "\u00a0(?)" : ""}`;
 }
 
 /** What a point tells on hover: its row as observed, even where the picture has taken shifters out. */

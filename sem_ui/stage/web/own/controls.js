@@ -3,7 +3,7 @@
 import { copy, put, putVerdict, slide, write } from "../controls.js";
 import { amount, capital, number, shortened } from "../format.js";
 import { fromTo, percent } from "./burden.js";
-import { change, equation } from "./captions.js";
+import { changeBetween, equation, taxSize } from "./captions.js";
 import { doubted, query } from "./doubts.js";
 import { nameOf } from "./scenes.js";
 
@@ -81,8 +81,8 @@ function figures({ spec, settings }, method, outcome) {
       range ? [range[1] - range[0], fromTo(range)] : [NaN, without],
     ];
   }
-  const moves = ["y", "x"].map((axis) => change(spec, axis, outcome.before, outcome.after));
-  return moves.map(({ value, size }) => [value, `${value < 0 ? "−" : "+"}${size}${query(method)}`]);
+  const moves = ["y", "x"].map((axis) => changeBetween(spec, axis, outcome.before, outcome.after));
+  return moves.map(({ value, signed }) => [value, signed + query(method)]);
 }
 
 function syncOutcomes(root, world) {
@@ -110,7 +110,11 @@ function syncOutcomes(root, world) {
 
 function syncSliders(root, { spec, settings, lever, stop }, knobs) {
   const input = (name) => root.querySelector(`[name="${name}"]`);
-  slide(Object.assign(input("tax"), { max: spec.tax.most, step: spec.tax.step }), settings.tax, amount(settings.tax));
+  slide(
+    Object.assign(input("tax"), { max: spec.tax.most, step: spec.tax.step }),
+    settings.tax,
+    taxSize(spec, settings.tax),
+  );
   input("lever").value = settings.lever;
   if (lever)
     slide(Object.assign(input("stop"), { max: lever.values.length - 1 }), stop, amount(lever.values[stop]), lever.rest);

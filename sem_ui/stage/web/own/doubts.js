@@ -10,7 +10,8 @@ import { capital } from "../format.js";
  */
 
 /** @param {Judged | null | undefined} judged */
-export const doubted = (judged) => Boolean(judged && judged.trust.verdict !== "report");
+export const doubted = (judged) =>
+  Boolean(judged && (judged.trust.verdict !== "report" || judged.trust.kind === "sign"));
 
 /** What follows a number that is not to be relied on. @param {Judged | null | undefined} judged */
 export const query = (judged) => (doubted(judged) ? "?" : "");
@@ -41,6 +42,7 @@ function weakHeadline(curves, sound) {
 export function doubtfulHeadline(curves, { title, trust, lines }) {
   const atFault = curves.filter((_, side) => lines[side].trust.kind === trust.kind);
   if (trust.kind === "inconsistent") return `${title} follows the cloud, which mixes both curves`;
+  if (trust.kind === "sign") return `By ${title}, ${atFault[0].name} slopes the wrong way`;
   const sound = curves.find((_, side) => !doubted(lines[side]));
   if (trust.kind === "weak") return weakHeadline(atFault, sound);
   const these = atFault.length === 1 ? `this ${atFault[0].name} curve` : "these curves";

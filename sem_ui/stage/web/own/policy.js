@@ -14,6 +14,13 @@ export function stopOf(lever, settings) {
   return Math.min(settings.stop ?? Math.round(lever.rest + 0.45 * (last - lever.rest)), last);
 }
 
+/** As the engine's `Effects.interval` gives it. */
+function interval({ centre, spread }, sizes, including) {
+  const dot = (values) => values.reduce((sum, value, i) => sum + value * sizes[i], 0);
+  const [middle, margin] = [dot(centre), Math.sqrt(Math.max(dot(spread.map(dot)), 0))];
+  return [Math.min(middle - margin, including), Math.max(middle + margin, including)];
+}
+
 export function shiftBy(spec, method, lever, stop) {
   const found = baseline(spec, method);
   if (!found) return null;
@@ -23,7 +30,11 @@ export function shiftBy(spec, method, lever, stop) {
     const line = found.lines[side];
     return { ...line, push, moves: terms.length > 0, through: pushed(spec.curves[side], line.through, push) };
   });
-  return { ...found, moved, after: crossing(...moved) };
+  const after = crossing(...moved);
+  const known = after && method.ranges?.[spec.levers.indexOf(lever)];
+  const sizes = known?.terms.map((term) => lever.changes[term][stop]);
+  const ends = (axis) => interval(known[axis], sizes, after[axis] - found.before[axis]);
+  return { ...found, moved, after, ranges: known ? { x: ends("x"), y: ends("y") } : null };
 }
 
 /** The gap between the logs of what buyers pay and sellers keep, by Newton's method. NaN if there is none. */

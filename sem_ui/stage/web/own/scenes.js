@@ -100,7 +100,7 @@ function guides(pen, uid, point) {
 
 function priceNote(pen, spec, uid, words, { y }, above, { colour = INK, mark = "" } = {}) {
   const at = { x: pen.frame.centre.x - pen.frame.half.x, y };
-  const text = `${words} ${amount(level(spec.axes.y, y))}${mark}`;
+  const text = spec.axes.y.changes ? words + mark : `${words} ${amount(level(spec.axes.y, y))}${mark}`;
   pen.note(uid, at, text, { colour, anchor: "start", dx: 0.4, dy: above ? -0.75 : 0.75 });
 }
 
