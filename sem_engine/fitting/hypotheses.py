@@ -81,7 +81,8 @@ def _explained(inside: ConfidenceSet, fit: Fit, equation: str, term: str) -> Con
     lower, upper = usual.loc[[(equation, term)]].to_numpy()[0]
     if sum(high - low for low, high in inside.intervals) < _MUCH_WIDER * (upper - lower):
         return inside
-    return replace(inside, few=counted(options.dependence.count, "cluster" if options.clusters else "cosine"))
+    few = counted(options.dependence.count, "cluster" if options.clusters else "cosine")
+    return replace(inside, few=few, usual=replace(inside, intervals=((float(lower), float(upper)),)))
 
 
 def wald(fit: Fit, hypothesis: str) -> Test:

@@ -130,12 +130,20 @@ class TimeFindings:
         )
 
     @cached_property
-    def trending(self) -> list[str]:
-        """The regressors whose slopes need an allowance for drift. A time trend's own slope is no finding."""
+    def trending(self) -> bool:
+        """Whether a slope needs an allowance for drift. A time trend's own slope is no finding."""
         if self.rows is None or not self._one_series:
-            return []
+            return False
         slopes = compress(self.fit.model.equation(self.label).regressors, exposed_to_drift(self.rows[1]))
-        return [term.text for term in slopes if not is_trend(self.fit._sample, term)]
+        return not all(is_trend(self.fit._sample, term) for term in slopes)
+
+    @property
+    def trends(self) -> list[str]:
+        """The instruments to blame for that, if any trends by itself."""
+        moments = self.fit._sample.moments
+        assert moments.rows is not None
+        values = moments.rows[0][:, list(moments.instruments)]
+        return list(compress(self.fit.instruments, exposed_to_drift(values - values.mean(axis=0))))
 
     @cached_property
     def season(self) -> int | None:

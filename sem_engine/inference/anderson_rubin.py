@@ -30,7 +30,9 @@ class ConfidenceSet:
     level: float
     cov: str = "classical"  # the errors that it allows
     caveat: str = field(default="", compare=False)  # if the equation has a fault that no set allows for
-    few: str = field(default="", compare=False)  # such as "8 cosines", if that and not weakness makes it wide
+    # Such as "8 cosines", if that and not weakness makes it wide; and 2SLS's interval, which is then the one to go by.
+    few: str = field(default="", compare=False)
+    usual: "ConfidenceSet | None" = field(default=None, compare=False)
 
     def __contains__(self, value: float) -> bool:
         return any(low <= value <= high for low, high in self.intervals)
@@ -47,10 +49,10 @@ class ConfidenceSet:
     def _meaning(self) -> str:
         if not self.intervals:
             return "The set is empty: no value fits all the instruments, so the equation is probably misspecified."
-        if self.few:
+        if self.usual:
             return (
                 f"The set is wide because its test has only {self.few} to go on. The instruments are strong enough "
-                "for the usual interval."
+                f"for the usual interval: {self.usual.words}."
             )
         if self.bounded:
             errors = (

@@ -54,15 +54,16 @@ def evidence(fits: sem.Comparison, curve: Curve) -> Data:
     try:
         fit, key = fits["2sls"], (curve.label, curve.slope.text)
         judged = trust(fit, curve.label)
-        allowed = advised_set(fit, *key)
+        inside = advised_set(fit, *key)
     except sem.SemError:
         return {}
+    allowed = inside.usual or inside
     found = {
         "trust": trust_in(fit, curve.label),
         "weak": judged.verdict == "weak",
         "allowed": [[finite(end) for end in interval] for interval in allowed.intervals],
         "allowedInWords": allowed.words,
-        "whyWide": allowed.sentence if allowed.few else "",
+        "allowedBy": "2SLS's t-test" if inside.usual else "the Anderson–Rubin test",
     }
     if strength := judged.strengths.get(curve.label):
         found |= {"f": finite(strength.statistic), "fName": strength.name, "strength": strength.comparison}

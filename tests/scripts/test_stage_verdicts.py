@@ -110,14 +110,13 @@ def test_an_exactly_identified_curve_spreads_no_doubt_to_the_other():
     assert trust(over["3sls"], "demand").caveat.kind == "inherited"
 
 
-def test_the_stage_shows_the_set_for_the_advised_errors_and_says_why_it_is_wide():
+def test_the_stage_goes_by_the_advised_errors_and_by_the_interval_where_few_cosines_widen_the_set():
     work = from_example("fulton_fish")
-    demand, key = own_stage(work)["spec"]["curves"][0], ("demand", "log(price)")
-    advised = sem.anderson_rubin(sem.estimate(work.model, work.table, cov="ewc"), *key)
-    assert (
-        demand["allowedInWords"] == advised.words
-        and "only 8 cosines" in demand["whyWide"] == advised.sentence
-    )
+    (demand, supply), fit = own_stage(work)["spec"]["curves"], sem.estimate(work.model, work.table, cov="ewc")
+    assert supply["allowedInWords"] == sem.anderson_rubin(fit, "supply", "log(price)").words
+    key = "demand", "log(price)"
+    assert demand["allowed"] == [pytest.approx(fit.conf_int().loc[key].tolist())]
+    assert "only 8 cosines" in sem.anderson_rubin(fit, *key).sentence
     assert "call for cosine" in repr(sem.anderson_rubin(work.compare()["2sls"], *key))
 
 

@@ -135,9 +135,7 @@ function shift({ spec, method, lever, stop, outcome }) {
   const way = stop > lever.rest ? "Higher" : "Lower";
   const cause = lever.described.length > 32 ? lever.name : lever.described;
   if (!doubted(method) || outcome.ranges) {
-    const why = doubted(method)
-      ? "Some instruments are weak, so the 95% ranges are the reduced form's, which needs no strong ones."
-      : method.trust.caveat;
+    const why = doubted(method) ? "With weak instruments, the 95% ranges are the reduced form's." : method.trust.caveat;
     return [
       `${way} ${cause} shifts ${listed(moved)}`,
       `From its mean of ${from} to ${to}. ${method.by}, ${listed(effects)}. ${why}`.trim(),
@@ -189,14 +187,14 @@ function untraceable(curve) {
 function rivals({ spec, traced: { curve, rival } }) {
   if (!curve.allowed) return untraceable(curve);
   const allowed = curve.allowed.length
-    ? `The coloured rivals pass the Anderson–Rubin test at 5%: ${curve.allowedInWords}.`
+    ? `The coloured rivals pass ${curve.allowedBy} at 5%: ${curve.allowedInWords}.`
     : "No slope passes the Anderson–Rubin test at 5%.";
   const before = curve.trust.verdict === "invalid" ? `${curve.trust.caveat} ` : takenOut(spec, curve);
   return [
     fits(curve, rival.slope)
       ? `These data cannot rule out this rival ${curve.name}`
       : `This rival ${curve.name} is ruled out: it misses the means`,
-    `${curve.whyWide ? "" : before}${allowed} ${curve.whyWide}`.trim(),
+    before + allowed,
   ];
 }
 

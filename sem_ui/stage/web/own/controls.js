@@ -134,7 +134,8 @@ export function sync({ root, spec, data, world }) {
   root.classList.toggle("stale", Boolean(world.settings.turned));
   const print = root.querySelector(".print");
   if (print.spec !== spec) {
-    const strengths = spec.curves.map((curve) => curve.strength && `${nameOf(curve)}: ${curve.strength}.`);
+    const weakFirst = [...spec.curves].sort((a, b) => Boolean(b.weak) - Boolean(a.weak));
+    const strengths = weakFirst.map((curve) => curve.strength && `${nameOf(curve)}: ${curve.strength}.`);
     const marked = spec.methods.some(doubted) && "A number marked ? is not reliable.";
     const remark = spec.curves.find(({ trust }) => trust?.kind === "errors")?.trust.caveat;
     const notes = [marked, remark, ...strengths, ...spec.notes, !data.compact && spec.uploaded];
