@@ -81,13 +81,13 @@ def offers(
 ) -> None:
     """Each reason, unless it is part of what was just `said`, with a button for each model that answers it.
 
-    `key` is unique on the page.
+    What a partial cure leaves is always shown. `key` is unique on the page.
     """
     by_reason: dict[str, list[Offer]] = {}
     for offer in dict.fromkeys(found):
         by_reason.setdefault(offer.reason, []).append(offer)
     for i, (reason, answers) in enumerate(by_reason.items()):
-        is_new = reason.casefold() not in said.casefold()
+        is_new = answers[0].kind == "partial_cure" or reason.casefold() not in said.casefold()
         with st.container(gap="xsmall", key=f"{'offers' if is_new else 'answers'}_{key}_{i}"):
             if is_new:
                 say(_opening(reason, answers[0].text))
