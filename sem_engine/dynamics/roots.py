@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sem_engine.arrays import Array, Indices
-from sem_engine.errors import EstimationError
+from sem_engine.errors import EstimationError, capitalised
 from sem_engine.formatting import number
 
 MAX_STATES = 2000  # the longest lags of all endogenous variables, added up
@@ -55,25 +55,30 @@ class Stability:
 
     @property
     def sentence(self) -> str:
+        return capitalised(self.clause)
+
+    @property
+    def clause(self) -> str:
+        """The sentence, for where other words open it."""
         if not self.roots.size:
-            return "No endogenous variable feeds back on its own future, so the model is stable."
+            return "no endogenous variable feeds back on its own future, so the model is stable."
         cycle = f" It swings up and down in cycles of {number(self.cycle, 3)} periods." if self.cycle else ""
         if self.kind == "unit" and self.accumulates and self.transient.stable:
             return (
-                "The model adds up changes into levels, so a one-off shock can shift them for good: it has a root "
+                "the model adds up changes into levels, so a one-off shock can shift them for good: it has a root "
                 "on the unit circle, and none outside."
             )
         if self.kind == "unit":
             return (
-                "The model is on the edge of stability, with a root on the unit circle: a one-off shock need never "
+                "the model is on the edge of stability, with a root on the unit circle: a one-off shock need never "
                 "fade, and a permanent one can build up without limit."
             )
         pace = f"{number(100 * abs(self.largest - 1), 2)}% a period"
         if self.kind == "explosive":
-            return f"The model is explosive: the effect of a shock never fades, but in the end grows by {pace}.{cycle}"
+            return f"the model is explosive: the effect of a shock never fades, but in the end grows by {pace}.{cycle}"
         half_life = number(np.log(0.5) / np.log(self.largest), 2)
         return (
-            f"The model is stable: the effect of a one-off shock dies away, in the end by {pace}, "
+            f"the model is stable: the effect of a one-off shock dies away, in the end by {pace}, "
             f"so that it halves every {half_life} periods.{cycle}"
         )
 

@@ -55,11 +55,13 @@ def stability_is_sure(system: System) -> bool:
 
 
 def stability_note(system: System) -> str:
-    sentence = system.stability.sentence
-    if stability_is_sure(system):
-        return sentence
-    doubt = "With weak instruments, the data cannot tell whether the model is stable"
-    return f"{doubt}. By {system.fit._method.title}, {sentence[0].lower()}{sentence[1:]}"
+    """The verdict on the roots, at face value if they rest on an equation in doubt."""
+    if not system.stability.roots.size:
+        return system.stability.sentence
+    trust, title = system.stability_trust, system.fit._method.title
+    opening = f"By {title}" if trust.sound else f"Taking {title} at face value"
+    unsure = trust.verdict == "weak" and not stability_is_sure(system)
+    return f"{opening}, {system.stability.clause}" + " The data cannot confirm this." * unsure
 
 
 def is_weak(trust: Trust) -> bool:

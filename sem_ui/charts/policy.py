@@ -1,7 +1,7 @@
 """Paths over time: a policy experiment, its multipliers, and a model's track record."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from textwrap import wrap
 from typing import Any
 
@@ -46,25 +46,30 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """The effect on one variable by method, the first leading, and the leader's band."""
+    """The effect on one variable by method, the first leading, and the leader's band, which is NaN if it has none."""
 
     paths: Mapping[str, Array]
     lower: Array
     upper: Array
     truth: Array | None = None
+    marks: Mapping[str, str] = field(default_factory=dict)  # what follows a method's name
 
     @property
     def lead(self) -> str:
         return next(iter(self.paths))
 
+    def named(self, name: str, method: str = "") -> Trace:
+        """For a line that comes from this method, by default the leader."""
+        return {"name": name + self.marks.get(method or self.lead, "")}
+
     def scaled(self, factor: float) -> "Effects":
         with np.errstate(all="ignore"):
-            paths = {method: factor * path for method, path in self.paths.items()}
-            return Effects(
-                paths,
-                factor * self.lower,
-                factor * self.upper,
-                None if self.truth is None else factor * self.truth,
+            return replace(
+                self,
+                paths={method: factor * path for method, path in self.paths.items()},
+                lower=factor * self.lower,
+                upper=factor * self.upper,
+                truth=None if self.truth is None else factor * self.truth,
             )
 
 
@@ -81,7 +86,8 @@ def policy_figure(
         calendar.trace(baseline) | top | {"name": "Baseline", "line": {"color": NEUTRAL, "width": 2.5}},
         after.trace(changed[first:])
         | top
-        | {"name": "With the change", "line": {"color": colour, "width": 3}},
+        | effects.named("With the change")
+        | {"line": {"color": colour, "width": 3}},
         *_effect_traces(calendar, effects),
     ]
     legend = {"orientation": "h", "x": 0, "font": {"size": 14}, "bgcolor": "rgba(0,0,0,0)"}
@@ -105,7 +111,7 @@ def multiplier_figure(name: str, effects: Effects, limit: float | None, height: 
     calendar = Calendar(periods, [str(period) for period in range(len(periods))])
     traces = _effect_traces(calendar, effects)
     if limit is not None:
-        look = {"name": f"{METHODS[effects.lead].title} long run", "line": _DOTTED | {"width": 2}}
+        look = effects.named(f"{METHODS[effects.lead].title} long run") | {"line": _DOTTED | {"width": 2}}
         traces.append(calendar.trace(np.full(len(periods), limit)) | look)
     return figure(
         traces, height, xaxis=calendar.axis("Periods since the change"), yaxis=_effect_axis(name, effects)
@@ -113,18 +119,25 @@ def multiplier_figure(name: str, effects: Effects, limit: float | None, height: 
 
 
 def record_figure(
-    name: str, calendar: Calendar, actual: Array, static: Array, dynamic: Array | None, height: int = 440
+    name: str,
+    calendar: Calendar,
+    actual: Array,
+    static: Array,
+    dynamic: Array | None,
+    mark: str,
+    height: int = 440,
 ) -> go.Figure:
     """The model's solutions against what happened. A model without lagged endogenous variables has only one."""
     dots = {"mode": "lines+markers", "marker": {"size": 7 if len(actual) < 80 else 3}}
-    one_step = "Solution" if dynamic is None else "Static solution"
+    one_step = f"Solution{mark}" if dynamic is None else f"Static solution{mark}"
     traces = [
         calendar.trace(actual) | dots | {"name": "What happened", "line": {"color": NEUTRAL, "width": 1.5}},
         calendar.trace(static) | {"name": one_step, "line": {"color": DEMAND, "width": 2.5, "dash": "dot"}},
     ]
     if dynamic is not None:
         traces += [
-            calendar.trace(dynamic) | {"name": "Dynamic solution", "line": {"color": SUPPLY, "width": 3}}
+            calendar.trace(dynamic)
+            | {"name": f"Dynamic solution{mark}", "line": {"color": SUPPLY, "width": 3}}
         ]
     return figure(traces, height, xaxis=calendar.axis(), yaxis=_upright(name))
 
@@ -136,6 +149,7 @@ def forecast_figure(
     method: str,
     paths: Array,
     in_time: bool,
+    mark: str,
     height: int = 330,
 ) -> go.Figure:
     """`paths` holds the forecast and the two ends of its interval, for the calendar's last periods."""
@@ -143,7 +157,11 @@ def forecast_figure(
     ahead = Calendar(calendar.periods[-len(values) :], calendar.labels[-len(values) :])
     colour = style(method).colour
     dots = {"mode": "lines+markers" if in_time else "markers", "marker": {"size": 7}}
-    line = ahead.trace(values) | dots | {"name": "Forecast", "line": {"color": colour, "width": 3}}
+    line = (
+        ahead.trace(values)
+        | dots
+        | {"name": f"Forecast{mark}", "showlegend": True, "line": {"color": colour, "width": 3}}
+    )
     past = (
         calendar.trace(happened) | dots | {"name": "What happened", "line": {"color": NEUTRAL, "width": 1.5}}
     )
@@ -155,7 +173,7 @@ def forecast_figure(
     return figure(traces, height, xaxis=calendar.axis(), yaxis=_upright(name))
 
 
-def scatter_record_figure(name: str, actual: Array, solved: Array, height: int = 440) -> go.Figure:
+def scatter_record_figure(name: str, actual: Array, solved: Array, mark: str, height: int = 440) -> go.Figure:
     """The same for rows that have no order in time."""
     ends = [solved.min(), solved.max()]
     traces: list[Trace] = [
@@ -174,7 +192,7 @@ def scatter_record_figure(name: str, actual: Array, solved: Array, height: int =
             "line": {"color": DEMAND, "width": 2.5},
         },
     ]
-    return figure(traces, height, xaxis=axis(f"{name}, solved"), yaxis=axis(f"{name}, observed"))
+    return figure(traces, height, xaxis=axis(f"{name}, solved{mark}"), yaxis=axis(f"{name}, observed"))
 
 
 def _upright(title: str, **options: Any) -> dict[str, Any]:
@@ -190,7 +208,9 @@ def _effect_traces(calendar: Calendar, effects: Effects) -> list[Trace]:
     traces = [_area(calendar.periods, effects.lower, effects.upper, style(effects.lead).colour)]
     for method, path in effects.paths.items():
         look = method_line(method, 3.5 if method == effects.lead else 2.5)
-        traces.append(calendar.trace(path) | look | {"showlegend": True})
+        traces.append(
+            calendar.trace(path) | look | effects.named(look["name"], method) | {"showlegend": True}
+        )
     if effects.truth is not None:
         traces.append(
             calendar.trace(effects.truth) | {"name": "Truth", "line": {"color": NEUTRAL, "width": 2}}

@@ -16,7 +16,7 @@ from sem_ui.charts.palette import DEMAND, NEUTRAL, SUPPLY, style
 _X = f"%{{x:{digits(3)}}}"
 
 
-def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure:
+def shift_figure(diagram: Diagram, mark: str, share: float, height: int = 440) -> go.Figure:
     """Each line before the change and, if it moves, after this `share` of it. The frame has room for all of it."""
     before, after = diagram.before, diagram.before + share * diagram.move
     reach = np.maximum(0.9 * np.abs(diagram.move), 0.6 * diagram.spread)
@@ -34,7 +34,7 @@ def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure
         {
             "x": [before[0], after[0]],
             "y": [before[1], after[1]],
-            "text": ["  Before", "  After"],
+            "text": ["  Before", f"  After{mark}"],
             "mode": "markers+text",
             "textposition": "bottom right",
             "marker": {
@@ -55,16 +55,26 @@ def shift_figure(diagram: Diagram, share: float, height: int = 440) -> go.Figure
 
 
 def effects_figure(
-    effects: Mapping[str, Mapping[str, Array]], truth: Mapping[str, float], height: int, share: float
+    effects: Mapping[str, Mapping[str, Array]],
+    marks: Mapping[str, str],
+    truth: Mapping[str, float],
+    height: int,
+    share: float,
 ) -> go.Figure:
-    """A panel for each variable. `effects` has each method's lower end, estimate and upper end; `share` scales them."""
+    """A panel for each variable. `effects` has each method's lower end, estimate and upper end; `share` scales them.
+
+    `marks` follow each method's name and number.
+    """
     traces: list[Trace] = []
     layout: dict[str, Any] = {}
     gap = 80 / height
     room = (1 + gap) / len(effects)
     for panel, (name, by_method) in enumerate(effects.items()):
         tag, rows = str(panel + 1) if panel else "", len(by_method)
-        own = [_whisker(method, row, share * ends) for row, (method, ends) in enumerate(by_method.items())]
+        own = [
+            _whisker(method, row, share * ends, marks[method])
+            for row, (method, ends) in enumerate(by_method.items())
+        ]
         if truth:
             own.insert(0, _truth(share * truth[name], rows))
         traces += [trace | {"xaxis": f"x{tag}", "yaxis": f"y{tag}", "showlegend": False} for trace in own]
@@ -79,19 +89,19 @@ def effects_figure(
             domain=[max(top - room + gap, 0), top],
             range=[rows - 0.5, -1.2 if truth else -0.7],
             tickvals=list(range(rows)),
-            ticktext=[METHODS[method].title for method in by_method],
+            ticktext=[METHODS[method].title + marks[method] for method in by_method],
         )
     return figure(traces, height, **layout)
 
 
-def _whisker(method: str, row: int, ends: Array) -> Trace:
+def _whisker(method: str, row: int, ends: Array, mark: str) -> Trace:
     return method_marker(method) | {
         "x": ends,
         "y": [row] * 3,
         "mode": "lines+markers+text",
         "marker": method_marker(method)["marker"] | {"size": [0, 12, 0], "opacity": 1, "line": {"width": 0}},
         "line": {"color": style(method).colour, "width": 2.5},
-        "texttemplate": [" ", f"<b>{_X}</b>", " "],
+        "texttemplate": [" ", f"<b>{_X}{mark}</b>", " "],
         "textposition": "top center",
         "hovertemplate": _X,
     }

@@ -1,6 +1,6 @@
 """What the Multipliers page last showed, kept for the report."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -16,14 +16,22 @@ class PolicyResult(NamedTuple):
     notes: list[str]
 
 
-def keep_policy(work: Work, result: PolicyResult) -> None:
-    st.session_state["policy_result"] = _estimates(work), result
+def keep_policy(work: Work, result: PolicyResult, kind: Literal["policy", "forecast"] = "policy") -> None:
+    """In place of the last of its kind."""
+    st.session_state[f"{kind}_result"] = _estimates(work), result
 
 
 def policy_of(work: Work) -> PolicyResult | None:
-    """None unless an experiment was run on this model and these data, estimated in this way."""
-    estimates, result = st.session_state.get("policy_result", (None, None))
-    return result if estimates == _estimates(work) else None
+    """The experiment and then the forecast, of those made from this model and these data, estimated in this way."""
+    kept = (st.session_state.get(key, (None, None)) for key in ("policy_result", "forecast_result"))
+    results: list[PolicyResult] = [result for estimates, result in kept if estimates == _estimates(work)]
+    if not results:
+        return None
+    return PolicyResult(
+        " ".join(result.sentence for result in results),
+        [figure for result in results for figure in result.figures],
+        list(dict.fromkeys(note for result in results for note in result.notes)),
+    )
 
 
 def _estimates(work: Work) -> tuple[object, ...]:

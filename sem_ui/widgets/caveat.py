@@ -7,7 +7,7 @@ from sem_engine.formatting import markdown, unquoted
 from sem_ui.session import state
 
 _MARKS = {
-    "report": ":gray[:material/info:]",
+    "report": ":orange-badge[:material/warning: Caution]",
     "weak": ":orange-badge[:material/warning: Weak]",
     "invalid": ":red-badge[:material/report: Unreliable]",
     "unidentified": ":red-badge[:material/close: No estimate]",
@@ -22,7 +22,7 @@ def textbook_remark() -> str:
 
 def caveat(trust: Trust, opening: str = "") -> None:
     """One line, or nothing where the estimates are sound. `opening` goes before a warning."""
-    if trust.caveat:
-        show = st.caption if trust.sound else st.markdown
-        words = trust.caveat.body if trust.sound else f"{opening} {trust.caveat.body}".strip()
-        show(f"{_MARKS[trust.verdict]} {markdown(unquoted(words))}")
+    if trust.caveat and trust.caveat.severity == "warning":
+        st.markdown(f"{_MARKS[trust.verdict]} {markdown(unquoted(f'{opening} {trust.caveat.body}'.strip()))}")
+    elif trust.caveat:
+        st.caption(f":gray[:material/info:] {markdown(unquoted(trust.caveat.body))}")

@@ -32,7 +32,7 @@ def test_a_policy_lesson(page, url):
     harness.choose(page, "Estimator", "OLS")
     expect(page.get_by_text("(X) by +7.32 at once")).to_be_visible()
     page.get_by_role("tab", name="Stability").click()
-    expect(page.get_by_text("By OLS, the model is stable")).to_be_visible()
+    expect(page.get_by_text("Taking OLS at face value, the model is stable")).to_be_visible()
 
     page.get_by_role("button", name="Keynesian cross").click()
     expect(page.get_by_text("a multiplier of 2.58")).to_be_visible()
@@ -40,7 +40,7 @@ def test_a_policy_lesson(page, url):
     expect(page.get_by_text("a multiplier of 1.00")).to_be_visible()
 
     page.get_by_role("button", name="Undo").click()
-    expect(page.get_by_text("By OLS,")).to_be_visible()
+    expect(page.get_by_text("Taking OLS at face value,")).to_be_visible()
 
 
 def test_a_phone_gets_the_chart_before_the_controls(page, url):
@@ -50,3 +50,4 @@ def test_a_phone_gets_the_chart_before_the_controls(page, url):
     expect(chart).to_be_visible()
     box, control = chart.bounding_box(), page.get_by_role("combobox", name="Change").bounding_box()
     assert box["y"] < control["y"] and box["x"] + box["width"] <= harness.PHONE["width"]
+    assert box["y"] < page.get_by_text("Do not trust the estimates").bounding_box()["y"]

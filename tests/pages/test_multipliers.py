@@ -1,6 +1,8 @@
 """The Multipliers page, on the examples and on models that a visitor might bring."""
 
+import base64
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 
 import sem_engine as sem
 from sem_engine.dynamics import History, Outlook, System
+from sem_ui.session import policy
 from sem_ui.session.work import Settings, Work, from_example
 from tests.engine import macro
 from tests.pages import app as pages
@@ -32,6 +35,10 @@ def traces(app):
     return [trace.get("name") for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"]]
 
 
+def values(encoded):
+    return np.frombuffer(base64.b64decode(encoded["bdata"]), encoded["dtype"])
+
+
 def own(text, rows=60, **fields):
     frame = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (rows, 4)), columns=["y", "q", "x", "**<b>z"])
     return Work(sem.parse_model(text), sem.Table(frame), "Mine", **fields)
@@ -43,7 +50,7 @@ def test_klein_is_one_click_away_and_opens_with_a_rise_in_spending():
         "raising government spending (G) by 1 from 1925 on moves private product (X) by +1.82 at once, "
         "+5.27 after 3 periods and +2.33 in" in text_of(app)
     )
-    assert {"Baseline", "With the change", "OLS", "2SLS", "FIML"} <= set(traces(app))
+    assert {"Baseline", "With the change?", "OLS?", "2SLS?", "FIML?"} <= set(traces(app))
     assert app.session_state["policy_result"][1].sentence in text_of(app)
 
 
@@ -217,7 +224,7 @@ def test_klein_opens_on_the_estimator_that_keeps_a_fault_to_its_equation_and_say
     app = open_page("multipliers", replace(work, settings=Settings(("ols", "3sls"))))
     assert widget(app, "Estimator").value == "2sls"
     kept = app.session_state["policy_result"][1]
-    assert "the data cannot tell" in kept.sentence and kept.notes[0].kind == "invalid"
+    assert kept.sentence.startswith("Taking 2SLS at face value") and kept.notes[0].kind == "invalid"
     for label in [tab.label for tab in app.tabs]:
         app.session_state["policy_view"] = label
         assert kept.notes[0].body in text_of(app.run())
@@ -274,6 +281,66 @@ def test_a_fit_that_may_be_spurious_is_one_click_from_a_cure():
     assert "may be spurious" in text_of(app)
     next(button for button in app.button if str(button.key).startswith("cure")).click().run()
     assert "spurious" not in text_of(app) and "GDP" in widget(app, "Watch").value[0]
+
+
+@pytest.mark.parametrize("page", ["multipliers", "estimate"])
+def test_a_cure_that_leaves_a_fault_says_so_beside_its_button(page):
+    assert text_of(open_page(page, spending(macro.IN_LEVELS))).count("a fault will remain") == 1
+
+
+def sound(lags):
+    income, cost, u, v = np.random.default_rng(1).normal(size=(4, 300))
+    p = (2 * income + 2 * cost + u - v) / 2
+    frame = pd.DataFrame({"p": p, "q": 2 * income - p + u, "income": income, "cost": cost})
+    text = f"demand: q ~ p + income{' + lag(q)' * lags}\nsupply: q ~ p + cost\nendogenous: p"
+    return Work(sem.parse_model(text), sem.Table(frame), "Mine")
+
+
+@pytest.mark.parametrize("tab", ["Comparative statics", "Policy", "Multipliers", "Stability"])
+def test_a_biased_rival_is_marked_and_explained_once(tab):
+    app = open_page("multipliers", sound(tab != "Comparative statics"), policy_view=tab)
+    spec, shown = app.get("plotly_chart")[-1].proto.spec, text_of(app)
+    assert '"OLS?"' in spec and "2SLS?" not in spec + shown and "face value" not in shown
+    assert shown.count("OLS is biased") == 1
+    assert (">OLS?<" in shown) == (tab in ("Multipliers", "Stability"))
+    if tab == "Comparative statics":
+        ends = {trace["name"]: values(trace["x"])[0] for trace in json.loads(spec)["data"]}
+        assert np.isnan(ends["OLS"]) and np.isfinite(ends["2SLS"])
+    if tab in ("Comparative statics", "Policy"):
+        assert "OLS is biased" in " ".join(app.session_state["policy_result"][1].notes)
+
+
+@pytest.mark.parametrize("tab", ["Policy", "Multipliers", "Stability", "Forecast", "Track record"])
+def test_klein_is_taken_at_face_value_for_one_cause(tab):
+    app = open_page("multipliers", from_example("klein"), policy_view=tab)
+    shown = text_of(app)
+    assert shown.count("contradict one another") == 1 and any(str(name).endswith("?") for name in traces(app))
+    assert not re.search("[Ww]eak|cannot tell|By 2SLS|The band|>Stable<", shown)
+    assert tab == "Track record" or "Taking 2SLS at face value" in shown
+    assert tab in ("Forecast", "Track record") or shown.count("FIML spreads the fault of wages") == 1
+    if tab == "Multipliers":
+        band = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
+        assert band["fill"] == "toself" and np.isnan(values(band["y"])).all()
+
+
+def test_the_report_gets_the_forecast_beside_the_experiment_with_one_caveat(monkeypatch):
+    work = from_example("klein")
+    open_page("multipliers", work)  # an earlier visitor, whose solved model is shared
+    work = replace(work, table=replace(work.table))
+    app = open_page("multipliers", work)
+    app.session_state["policy_view"] = "Forecast"
+    slot = widget(app.run(), "Periods ahead").key.replace("Ahead", "typed")
+    fit = sem.estimate(work.model, work.table, "2sls")
+    app.session_state[slot] = {(0, f"c{Outlook(History(System(fit))).needed.index('G')}"): 30}, 0
+    app.session_state["policy_view"] = "Forecast"
+    app.run()
+    state = {key: app.session_state[key] for key in ("policy_result", "forecast_result")}
+    monkeypatch.setattr(policy.st, "session_state", state)
+    kept = policy.policy_of(work)
+    assert "+1.82 at once" in kept.sentence and "at face value, the forecast of" in kept.sentence
+    assert len(kept.figures) == 2 and "G = 30 for 1942" in " ".join(kept.notes)
+    assert sum("contradict one another" in note for note in kept.notes) == 1
+    assert policy.policy_of(from_example("keynes")) is None
 
 
 def test_a_market_without_lags_offers_klein():

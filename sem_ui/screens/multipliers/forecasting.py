@@ -9,12 +9,13 @@ import streamlit as st
 
 from sem_engine.dynamics import Forecast, History, Outlook
 from sem_engine.errors import listed
-from sem_engine.estimators import METHODS
 from sem_engine.formatting import amount, markdown, unquoted
 from sem_ui.charts.policy import Calendar, forecast_figure
+from sem_ui.screens.multipliers.doubts import marked
 from sem_ui.screens.multipliers.lab import Experiment, Lab
 from sem_ui.session import state
-from sem_ui.widgets import caveat, chart, explained, notes, table, textbook_remark
+from sem_ui.session.policy import PolicyResult
+from sem_ui.widgets import chart, explained, notes, table
 
 _LEVEL = 0.95
 _PAST = 24  # periods drawn before the forecast
@@ -36,26 +37,37 @@ def forecast(lab: Lab, experiment: Experiment) -> None:
             ("forecast", *setting, experiment.add_factors, rows.to_csv()),
             lambda: _made(history, rows, experiment.add_factors),
         )
+        doubts, figures = lab.doubts(experiment), []
+        sentence = f"{doubts.opening}, {_clause(lab, experiment, found)}"
+        jumps = made.jumps(experiment.outcomes)
+        over = f"Typed in place of that: {listed(typed)}." if typed else ""
+        given = " ".join(filter(None, [outlook.assumption(len(rows)), over, made.assumption]))
         with above:
-            sentence = _sentence(lab, experiment, found)
             st.markdown(f"**{markdown(sentence)}**")
-            caveat(history.system.trust(experiment.outcomes), textbook_remark())
-            notes(made.jumps(experiment.outcomes))
-            given = "The exogenous values are those in the table." if typed else outlook.assumption(len(rows))
-            for i, name in enumerate(experiment.outcomes):
-                title, figure = _figure(lab, experiment, outlook, found, name)
-                chart(figure, f"The forecast of {title}, with its interval. {sentence}", f"forecast_{i}")
-                if not i:
-                    notes([f"{given} {made.assumption}".strip()])
+            notes(jumps)
+            with doubts.around_charts():
+                for i, name in enumerate(experiment.outcomes):
+                    title, figure = _figure(
+                        lab, experiment, outlook, found, name, doubts.marks[experiment.lead]
+                    )
+                    caption = f"The forecast of {title}, with its interval."
+                    chart(figure, f"{caption} {sentence}", f"forecast_{i}")
+                    figures.append((figure, caption))
+                    if not i:
+                        notes([given])
             if outlook.in_time:
                 _residuals(history)
         with st.expander("Every variable's forecast"):
-            cells = (
-                [label, *(_cell(found.iloc[row], name) for name in lab.any.names)]
-                for row, label in enumerate(found.index)
+            columns = (
+                marked((_cell(row, name) for _, row in found.iterrows()), history.system.trust([name]))
+                for name in lab.any.names
             )
+            cells = zip(found.index, *columns, strict=True)
             table(["", *map(unquoted, lab.any.names)], cells, "Forecasts with their 95% intervals")
-        notes([_ABOUT, history.system.fit.convention])
+            notes(doubts.elsewhere(history.system.trust()))
+        small_print = [_ABOUT, history.system.fit.convention]
+        notes(small_print)
+        doubts.keep(PolicyResult(sentence, figures, [*jumps, given, *small_print]), "forecast")
 
 
 def _made(history: History, rows: pd.DataFrame, add_factors: str | None) -> tuple[Forecast, pd.DataFrame]:
@@ -64,7 +76,7 @@ def _made(history: History, rows: pd.DataFrame, add_factors: str | None) -> tupl
 
 
 def _figure(
-    lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame, name: str
+    lab: Lab, experiment: Experiment, outlook: Outlook, found: pd.DataFrame, name: str, mark: str
 ) -> tuple[str, go.Figure]:
     """With its title. A log is drawn as the variable itself."""
     history = lab.history(experiment.lead, experiment.unit)
@@ -77,7 +89,7 @@ def _figure(
     if unlogged := lab.unlogged(name):
         with np.errstate(over="ignore"):
             title, happened, paths = unlogged, np.exp(happened), np.exp(paths)
-    return title, forecast_figure(title, calendar, happened, experiment.lead, paths, outlook.in_time)
+    return title, forecast_figure(title, calendar, happened, experiment.lead, paths, outlook.in_time, mark)
 
 
 def _residuals(history: History) -> None:
@@ -89,8 +101,8 @@ def _residuals(history: History) -> None:
     table(["Last residuals", *history.labels[last], "Typical size"], rows, "The last periods' residuals")
 
 
-def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> tuple[pd.DataFrame, bool]:
-    """The rows, and whether any is typed. That lasts while rows come and go; an emptied cell is suggested again."""
+def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> tuple[pd.DataFrame, list[str]]:
+    """The rows, and what is typed. That lasts while rows come and go; an emptied cell is suggested again."""
     count, slot = experiment.horizon, lab.keys.key(f"typed_{experiment.unit}")
     rows, names = state.remembered((outlook, count), lambda: outlook.rows(count)), outlook.needed
     st.caption("Type or paste over any of the values that the forecast is made from.")
@@ -101,9 +113,12 @@ def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> tuple[pd.
     st.session_state[slot] = typed, version
     numbers = dict.fromkeys(rows[names].select_dtypes("number"), float)
     shown = rows[names].astype(numbers).set_axis([f"c{j}" for j in range(len(names))], axis=1)
+    said = []
     for (row, column), value in typed.items():
         if row < count and value is not None and column in shown:
-            shown.iat[row, list(shown).index(column)] = value
+            place = list(shown).index(column)
+            shown.iat[row, place] = value
+            said.append(f"{unquoted(names[place])} = {value} for {rows.index[row]}")
     looks = {str(column): _look(lab, name, shown[column]) for column, name in zip(shown, names, strict=True)}
     st.data_editor(
         shown,
@@ -115,7 +130,7 @@ def _typed_rows(lab: Lab, experiment: Experiment, outlook: Outlook) -> tuple[pd.
     if typed:
         st.button("Undo typing", on_click=lambda: st.session_state.update({slot: ({}, version + 1)}))
     values = {name: shown[column].to_numpy() for column, name in zip(shown, names, strict=True)}
-    return rows.assign(**values), any(row < count and value is not None for (row, _), value in typed.items())
+    return rows.assign(**values), said
 
 
 def _look(lab: Lab, name: str, values: pd.Series) -> Any:
@@ -124,7 +139,7 @@ def _look(lab: Lab, name: str, values: pd.Series) -> Any:
     return st.column_config.Column(lab.describe(name))
 
 
-def _sentence(lab: Lab, experiment: Experiment, found: pd.DataFrame) -> str:
+def _clause(lab: Lab, experiment: Experiment, found: pd.DataFrame) -> str:
     name, ends = experiment.outcomes[0], found.iloc[sorted({0, len(found) - 1})]
 
     def spelled(rows: pd.DataFrame) -> str:
@@ -134,11 +149,10 @@ def _sentence(lab: Lab, experiment: Experiment, found: pd.DataFrame) -> str:
         ]
         return listed(f"{_cell(rows.iloc[i], name)} for {period}" for i, period in enumerate(periods))
 
-    opening = f"By {METHODS[experiment.lead].title}, the forecast of"
     if unlogged := lab.unlogged(name):
         with np.errstate(over="ignore"):
-            return f"{opening} {unlogged} is {spelled(ends.apply(np.exp))}."
-    return f"{opening} {lab.describe(name)} is {spelled(ends)}."
+            return f"the forecast of {unlogged} is {spelled(ends.apply(np.exp))}."
+    return f"the forecast of {lab.describe(name)} is {spelled(ends)}."
 
 
 def _cell(row: pd.Series, name: str) -> str:

@@ -17,6 +17,7 @@ from sem_engine.fitting import sample_of, trust
 from sem_engine.formatting import Offer, is_warning, unquoted, warning
 from sem_engine.model import Call, Expr, Term
 from sem_ui.charts.policy import Effects
+from sem_ui.screens.multipliers.doubts import Doubts
 from sem_ui.screens.multipliers.keys import Keys
 from sem_ui.session.work import Work
 
@@ -137,6 +138,11 @@ class Lab:
             self._histories[method, unit] = History(self.systems[method], MAX_PERIODS, unit)
         return self._histories[method, unit]
 
+    def doubts(self, experiment: Experiment) -> Doubts:
+        """About the solution for the variables watched."""
+        trusts = {method: self.systems[method].trust(experiment.outcomes) for method in experiment.methods}
+        return Doubts(self.systems, trusts)
+
     @property
     def offers(self) -> list[Offer]:
         """Models that the visitor may have meant, such as one that links K1 to lag(K)."""
@@ -180,6 +186,8 @@ class Outcome:
         self.by_method = {key: Multipliers(lab.systems[key], change, horizon) for key in experiment.methods}
         self.lead = self.by_method[experiment.lead]
         self.truth = lab.true_system and Multipliers(lab.true_system, change, horizon)
+        trusts = {key: found.trust(experiment.outcomes) for key, found in self.by_method.items()}
+        self.doubts = Doubts(lab.systems, trusts)
 
     def limit(self, name: str) -> float | None:
         """Where the leader's effect settles, if it does."""
@@ -198,11 +206,13 @@ class Outcome:
             values = frame[column].to_numpy()
             return values if since is None else np.where(since < 0, 0.0, values[np.maximum(since, 0)])
 
+        band = self.band if self.doubts.has_interval(self.lead.method) else self.band * np.nan
         return Effects(
             {method: path(getattr(found, self.kind)) for method, found in self.by_method.items()},
-            path(self.band, ("lower", name)),
-            path(self.band, ("upper", name)),
+            path(band, ("lower", name)),
+            path(band, ("upper", name)),
             path(getattr(self.truth, self.kind)) if self.truth else None,
+            self.doubts.marks,
         )
 
 

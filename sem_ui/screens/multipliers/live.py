@@ -15,10 +15,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
-from sem_engine.fitting import Trust
 from sem_engine.formatting import unquoted
+from sem_ui.screens.multipliers.doubts import Doubts
 from sem_ui.screens.multipliers.lab import Experiment, Lab
-from sem_ui.widgets import caveat, chart, textbook_remark
+from sem_ui.widgets import chart
 from sem_ui.widgets.live import live_component
 
 _KEY = "policy_live"
@@ -48,7 +48,7 @@ def show(
     lab: Lab,
     experiment: Experiment,
     sentence: Callable[[float], str],
-    trust: Trust,
+    doubts: Doubts,
     charts: Sequence[Moving],
     beside: bool = False,
 ) -> list[go.Figure]:
@@ -69,8 +69,8 @@ def show(
         "charts": motions,
     }
     live_component(_SCRIPT)(key=_KEY, data=data, on_size_change=partial(_receive, lab, experiment, reach))
-    caveat(trust, textbook_remark())
-    places = st.columns([3, 2]) if beside and len(charts) == 2 else [st.container() for _ in charts]
+    with doubts.around_charts():
+        places = st.columns([3, 2]) if beside and len(charts) == 2 else [st.container() for _ in charts]
     figures = [item.figure(size / reach) for item in charts]
     for item, figure, motion, place in zip(charts, figures, motions, places, strict=True):
         for name, ends in motion["ranges"][size < 0].items():

@@ -5,14 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics import System, is_weak, stability_is_sure, stability_note
 from sem_engine.errors import counted, listed
 from sem_engine.estimators import METHODS
 from sem_engine.formatting import amount, number
 from sem_ui.screens.multipliers.lab import Experiment, Lab, Outcome
 
 _LARGEST_LOG = 5  # beyond which a percentage tells nothing
-_CANNOT_TELL = "With weak instruments, the data cannot tell"
 
 
 def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") -> Callable[[float], str]:
@@ -41,7 +39,7 @@ def policy(lab: Lab, experiment: Experiment, outcome: Outcome, start: str = "") 
             f"{_moved(float(value) * size / outcome.size, bool(lab.unlogged(name)))} {time}"
             for time, value in steps.items()
         )
-        return f"{_opening(lab, experiment.sized(size))} {when} moves {lab.describe(name)} by {moves}{ending}"
+        return f"{_opening(lab, experiment.sized(size), outcome)} {when} moves {lab.describe(name)} by {moves}{ending}"
 
     first, last = int((path != 0).argmax()), len(path) - 1
     if outcome.band["lower", name][first] < outcome.band["upper", name][first]:
@@ -62,28 +60,21 @@ def statics(lab: Lab, experiment: Experiment, outcome: Outcome) -> Callable[[flo
         single = len(per_unit) == 1 and len(set(sized.change.values())) == 1 and size != 1
         single = single and not lab.unlogged(experiment.outcomes[0])
         ratio = f": a multiplier of {number(next(iter(per_unit.values())), 3)}" if single else ""
-        return f"{_opening(lab, sized)} moves {moves}{ratio}."
+        return f"{_opening(lab, sized, outcome)} moves {moves}{ratio}."
 
     name = experiment.outcomes[0]
     return _hedged(outcome, name, sentence, f"effect on {lab.describe(name)}")
 
 
-def stability(system: System) -> str:
-    if not stability_is_sure(system):
-        return stability_note(system)
-    verdict = system.stability.sentence
-    return f"By {METHODS[system.fit.method].title}, {verdict[0].lower()}{verdict[1:]}"
-
-
 def _hedged(
     outcome: Outcome, name: str, sentence: Callable[[float], str], effect: str, period: int = 0
 ) -> Callable[[float], str]:
-    """Under weak instruments, with the range of the cumulative effect in `period`, which is called `effect`."""
-    if not is_weak(outcome.lead.trust(name)):
+    """If weak instruments are the worst fault, with the range of the cumulative effect in `period`, called `effect`."""
+    if not outcome.doubts.lead.verdict == outcome.lead.trust(name).verdict == "weak":
         return sentence
     ends = np.array(outcome.lead.robust_range(name, period)) / outcome.size
     if not np.isfinite(ends).all():
-        return lambda size: f"{_CANNOT_TELL} the size of this effect. {sentence(size)}"
+        return lambda size: f"The data cannot tell the size of this effect. {sentence(size)}"
 
     def with_range(size: float) -> str:
         low, high = (_moved(end, False) for end in sorted(ends * size))
@@ -111,13 +102,13 @@ def _miss(actual: Array, solved: Array) -> str:
     return amount(miss if np.isfinite(miss) else np.inf, 3)
 
 
-def _opening(lab: Lab, experiment: Experiment) -> str:
+def _opening(lab: Lab, experiment: Experiment, outcome: Outcome) -> str:
     steps = (
         f"{'cutting' if size < 0 else 'raising'} {lab.describe(name)} by {abs(size):,.10g}"
         + (f" (about {100 * abs(size):.10g}%)" if lab.is_log_lever(name) and 0 < abs(size) <= 0.1 else "")
         for name, size in experiment.change.items()
     )
-    return f"By {METHODS[experiment.lead].title}, {listed(steps)}"
+    return f"{outcome.doubts.opening}, {listed(steps)}"
 
 
 def _moved(value: float, log: bool) -> str:

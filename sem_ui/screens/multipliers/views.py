@@ -7,14 +7,12 @@ from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from sem_engine.arrays import Array
-from sem_engine.dynamics import History, Multipliers, diagram, is_weak, stability_note
+from sem_engine.dynamics import History, Multipliers, diagram, stability_note
 from sem_engine.errors import listed
 from sem_engine.estimators import METHODS
-from sem_engine.fitting import Trust
 from sem_engine.formatting import amount, markdown, number, unquoted
 from sem_ui import stage
 from sem_ui.charts import policy as paths
@@ -22,10 +20,11 @@ from sem_ui.charts.roots import roots_figure
 from sem_ui.charts.statics import effects_figure, shift_figure
 from sem_ui.screens.multipliers import live, sentences
 from sem_ui.screens.multipliers.controls import Needs
+from sem_ui.screens.multipliers.doubts import Doubts, marked
 from sem_ui.screens.multipliers.forecasting import forecast
 from sem_ui.screens.multipliers.lab import MAX_PERIODS, Experiment, Lab, Outcome
-from sem_ui.session.policy import PolicyResult, keep_policy
-from sem_ui.widgets import caveat, chart, notes, table, textbook_remark
+from sem_ui.session.policy import PolicyResult
+from sem_ui.widgets import chart, notes, table
 
 _LATER = (1, 5)  # the periods that the table shows between the impact and the long run
 
@@ -69,7 +68,8 @@ def policy(lab: Lab, experiment: Experiment) -> None:
     source = "what happened" if experiment.on_data else "the path that the model itself gives"
     doubt = [] if outcome.lead.settles else ["Trending data or a misspecified equation often cause this."]
     small_print = [
-        f"The baseline is {source}. {_band(lab, experiment)}",
+        f"The baseline is {source}.",
+        *_band(outcome, history.system.fit.convention),
         *outcome.lead.meaning,
         stability_note(history.system),
         *doubt,
@@ -85,23 +85,24 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
     """Per unit of the first variable changed."""
     experiment = experiment.sized(1)
     outcome = Outcome(lab, experiment)
-    sentence, trust = sentences.policy(lab, experiment, outcome)(1), outcome.lead.trust(experiment.outcomes)
-    _headline(sentence, trust)
+    sentence, doubts = sentences.policy(lab, experiment, outcome)(1), outcome.doubts
+    _headline(sentence)
     small_print = [
-        _band(lab, experiment),
+        *_band(outcome),
         *outcome.lead.meaning,
         stability_note(lab.systems[experiment.lead]),
-        *_cautions(experiment, trust),
+        *_cautions(doubts),
     ]
     figures = []
-    for i, name in enumerate(experiment.outcomes):
-        limit = outcome.limit(name) if experiment.permanent else None
-        figure = paths.multiplier_figure(lab.describe(name), outcome.effects(name), limit)
-        caption = f"The {outcome.kind} multipliers on {lab.describe(name)}, by estimator."
-        chart(figure, f"{caption} {sentence}", f"multipliers_{i}")
-        figures.append((figure, caption))
+    with doubts.around_charts():
+        for i, name in enumerate(experiment.outcomes):
+            limit = outcome.limit(name) if experiment.permanent else None
+            figure = paths.multiplier_figure(lab.describe(name), outcome.effects(name), limit)
+            caption = f"The {outcome.kind} multipliers on {lab.describe(name)}, by estimator."
+            chart(figure, f"{caption} {sentence}", f"multipliers_{i}")
+            figures.append((figure, caption))
     if not lab.has_rows:  # and so no Policy tab
-        _keep(lab, sentence, trust, figures, small_print)
+        doubts.keep(PolicyResult(sentence, figures, small_print))
     header = [
         "Impact",
         *(f"After {period}" for period in _LATER),
@@ -109,32 +110,34 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
     ]
     name, title = experiment.outcomes[0], METHODS[experiment.lead].title
     by_method = [
-        [METHODS[key].title, *_cells(found, outcome.kind)[name]] for key, found in outcome.by_method.items()
+        doubts.row(key, _cells(found, outcome.kind)[name]) for key, found in outcome.by_method.items()
     ]
     table([f"Effect on {unquoted(name)}", *header], by_method, "Multipliers by estimator")
     by_variable = [
-        [lab.describe(variable), *cells] for variable, cells in _cells(outcome.lead, outcome.kind).items()
+        [lab.describe(variable), *marked(cells, outcome.lead.trust(variable))]
+        for variable, cells in _cells(outcome.lead, outcome.kind).items()
     ]
-    table([f"By {title}", *header], by_variable, "Multipliers by variable")
+    table([title, *header], by_variable, "Multipliers by variable")
     meaning = (
         "These are cumulative multipliers; choose One-off for the interim ones."
         if experiment.permanent
         else "These are interim multipliers; choose Permanent for the cumulative and long-run ones."
     )
-    others = outcome.lead.trust().caveat
-    elsewhere = [others] if others and others.severity == "warning" and trust.sound else []
-    notes([*elsewhere, meaning, "Standard errors are in parentheses.", *lab.unsaid(small_print)])
+    errors = f"Standard errors are in parentheses. {lab.systems[experiment.lead].fit.convention}"
+    notes([*doubts.elsewhere(outcome.lead.trust()), meaning, errors, *lab.unsaid(small_print)])
 
 
 def stability(lab: Lab, experiment: Experiment) -> None:
     found = {method: lab.systems[method].stability for method in experiment.methods}
-    sentence = sentences.stability(lab.systems[experiment.lead])
-    _headline(sentence, lab.systems[experiment.lead].stability_trust)
-    roots = {method: each.roots for method, each in found.items()}
-    chart(roots_figure(roots), f"Characteristic roots and the unit circle. {sentence}", "roots")
+    doubts = Doubts(lab.systems, {method: lab.systems[method].stability_trust for method in found})
+    sentence = stability_note(lab.systems[experiment.lead])
+    _headline(sentence)
+    figure = roots_figure({method: each.roots for method, each in found.items()}, doubts.marks)
+    with doubts.around_charts():
+        chart(figure, f"Characteristic roots and the unit circle. {sentence}", "roots")
     verdicts = {"stable": "Stable", "unit": "Unit root", "explosive": "Explosive"}
     rows = [
-        [METHODS[method].title, each.modulus, number(each.cycle or np.nan, 3), verdicts[each.kind]]
+        doubts.row(method, [each.modulus, number(each.cycle or np.nan, 3), verdicts[each.kind]])
         for method, each in found.items()
     ]
     table(
@@ -154,17 +157,22 @@ def stability(lab: Lab, experiment: Experiment) -> None:
 def record(lab: Lab, experiment: Experiment) -> None:
     history, feeds_back = lab.history(experiment.lead, experiment.unit), len(lab.any.lags) > 1
     calendar = paths.Calendar(history.periods, history.labels)
-    for i, name in enumerate(experiment.outcomes):
+    doubts, drawn = lab.doubts(experiment), []
+    for name in experiment.outcomes:
         g, title = lab.any.names.index(name), lab.describe(name)
-        actual, static = history.actual[:, g], history.static[:, g]
+        actual, static, mark = history.actual[:, g], history.static[:, g], doubts.marks[experiment.lead]
         dynamic = history.dynamic[:, g] if feeds_back else None
-        sentence = sentences.record(experiment.lead, title, actual, static, dynamic)
-        _headline(sentence, history.system.trust([name]))
         if lab.any.static and (lab.units or lab.any.fit.model.time is None):
-            figure = paths.scatter_record_figure(title, actual, static)
+            figure = paths.scatter_record_figure(title, actual, static, mark)
         else:
-            figure = paths.record_figure(title, calendar, actual, static, dynamic)
-        chart(figure, f"{title} as solved and as observed. {sentence}", f"record_{i}")
+            figure = paths.record_figure(title, calendar, actual, static, dynamic, mark)
+        drawn.append((title, figure, sentences.record(experiment.lead, title, actual, static, dynamic)))
+    _headline(drawn[0][2])
+    with doubts.around_charts():
+        for i, (title, figure, sentence) in enumerate(drawn):
+            if i:
+                _headline(sentence)
+            chart(figure, f"{title} as solved and as observed. {sentence}", f"record_{i}")
     gaps = feeds_back and (np.diff(history.periods) > 1).any()
     restart = ["Where a lag falls in a gap of the sample, it takes the observed value."] if gaps else []
     unstable = [] if history.system.stability.stable else [stability_note(history.system)]
@@ -179,7 +187,7 @@ def statics(lab: Lab, experiment: Experiment) -> None:
     if drawn and drawn.total:  # the sentence opens on what the cross shows
         experiment = replace(experiment, outcomes=tuple(dict.fromkeys([drawn.total, *experiment.outcomes])))
     outcome = Outcome(lab, experiment.sized(reach))
-    intervals = {method: _intervals(found) for method, found in outcome.by_method.items()}
+    intervals = {method: _intervals(outcome, method) for method in experiment.methods}
     effects = {
         lab.describe(name): {method: each[name] for method, each in intervals.items()}
         for name in experiment.outcomes
@@ -187,18 +195,20 @@ def statics(lab: Lab, experiment: Experiment) -> None:
     truth = {lab.describe(name): outcome.truth.impact[name] for name in experiment.outcomes if outcome.truth}
     height = max(440 if drawn else 300, len(effects) * (80 + 42 * len(intervals)))
     caption = f"The effect on {listed(effects)}, by estimator."
-    charts = [live.Moving("effects", caption, partial(effects_figure, effects, truth, height))]
-    convention = lab.systems[experiment.lead].fit.convention
-    small_print = [
-        f"Bars are 95% confidence intervals, by the delta method. {convention}",
-        *outcome.lead.meaning,
+    charts = [
+        live.Moving("effects", caption, partial(effects_figure, effects, outcome.doubts.marks, truth, height))
     ]
+    convention = lab.systems[experiment.lead].fit.convention
+    bars = f"Bars are 95% confidence intervals, by the delta method. {convention}"
+    small_print = [bars] * any(map(outcome.doubts.has_interval, experiment.methods)) + outcome.lead.meaning
     if history and drawn:
         drawn = replace(drawn, axes=(lab.describe(drawn.axes[0]), lab.describe(drawn.axes[1])))
         charts.insert(
             0,
             live.Moving(
-                "shift", "The equilibrium before and after the change.", partial(shift_figure, drawn)
+                "shift",
+                "The equilibrium before and after the change.",
+                partial(shift_figure, drawn, outcome.doubts.marks[experiment.lead]),
             ),
         )
         before = "Dashed lines are before the change, with the exogenous variables at their means."
@@ -224,37 +234,26 @@ def _show_experiment(
     beside: bool = False,
 ) -> None:
     """Draw it live, and keep it for the report."""
-    trust = outcome.lead.trust(experiment.outcomes)
-    small_print = [*small_print, *_cautions(experiment, trust)]
-    figures = live.show(lab, experiment, sentence, trust, charts, beside)
+    small_print = [*small_print, *_cautions(outcome.doubts)]
+    figures = live.show(lab, experiment, sentence, outcome.doubts, charts, beside)
     captioned = [(figure, item.caption) for figure, item in zip(figures, charts, strict=True)]
-    _keep(lab, sentence(experiment.size), trust, captioned, small_print)
+    outcome.doubts.keep(PolicyResult(sentence(experiment.size), captioned, small_print))
     notes(lab.unsaid(small_print))
 
 
-def _keep(
-    lab: Lab, sentence: str, trust: Trust, figures: list[tuple[go.Figure, str]], small_print: list[str]
-) -> None:
-    keep_policy(lab.work, PolicyResult(sentence, figures, [*filter(None, [trust.caveat]), *small_print]))
-
-
-def _headline(sentence: str, trust: Trust) -> None:
+def _headline(sentence: str) -> None:
     st.markdown(f"**{markdown(sentence)}**")
-    caveat(trust, textbook_remark())
 
 
-def _cautions(experiment: Experiment, trust: Trust) -> list[str]:
-    shown = sum(METHODS[method].instrumented for method in experiment.methods)
-    narrow = ["With weak instruments, the intervals drawn may be far too short."] * (
-        is_weak(trust) and not trust.exact
-    )
-    narrow += [trust.errors] if trust.errors and not trust.sound else []
+def _cautions(doubts: Doubts) -> list[str]:
+    trust, shown = doubts.lead, sum(METHODS[method].instrumented for method in doubts.trusts)
+    narrow: list[str] = [trust.errors] if trust.errors and trust.errors != trust.caveat else []
     return [*narrow, trust.agreement] if trust.agreement and shown > 1 else narrow
 
 
-def _band(lab: Lab, experiment: Experiment) -> str:
-    fit = lab.systems[experiment.lead].fit
-    return f"The band is {METHODS[fit.method].title}'s 95% interval for each period. {fit.convention}"
+def _band(outcome: Outcome, *more: str) -> list[str]:
+    about = f"The band is {METHODS[outcome.lead.method].title}'s 95% interval for each period."
+    return [about, *more] * outcome.doubts.has_interval(outcome.lead.method)
 
 
 def _window(lab: Lab, history: History) -> list[str]:
@@ -262,9 +261,10 @@ def _window(lab: Lab, history: History) -> list[str]:
     return [f"The model is solved over the last {MAX_PERIODS} {unit} of its sample."] if history.cut else []
 
 
-def _intervals(found: Multipliers) -> dict[str, Array]:
-    """The lower end, the estimate and the upper end."""
-    bounds = found.conf_int().to_numpy()
+def _intervals(outcome: Outcome, method: str) -> dict[str, Array]:
+    """The lower end, the estimate and the upper end. The ends are NaN where the interval does not hold."""
+    found = outcome.by_method[method]
+    bounds = np.where(outcome.doubts.has_interval(method), found.conf_int(), np.nan)
     return dict(zip(found.impact.index, np.insert(bounds, 1, found.impact, axis=1), strict=True))
 
 
