@@ -104,6 +104,7 @@ def _whisker(method: str, row: int, ends: Array, mark: str) -> Trace:
         "texttemplate": [" ", f"<b>{_X}{mark}</b>", " "],
         "textposition": "top center",
         "hovertemplate": _X,
+        "cliponaxis": False,
     }
 
 

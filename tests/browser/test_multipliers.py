@@ -40,7 +40,7 @@ def test_a_policy_lesson(page, url):
     expect(page.get_by_text("a multiplier of 1.00")).to_be_visible()
 
     page.get_by_role("button", name="Undo").click()
-    expect(page.get_by_text("Taking OLS at face value,")).to_be_visible()
+    expect(page.get_by_text("Taking OLS at face value, raising")).to_be_visible()
 
 
 def test_a_phone_gets_the_chart_before_the_controls(page, url):

@@ -6,7 +6,7 @@ import pytest
 
 import sem_engine as sem
 from sem_engine.fitting import cures, sample_of
-from sem_engine.model import columns_in, shifted
+from sem_engine.model import CONSTANT, columns_in, shifted
 
 
 def wandering():
@@ -79,7 +79,7 @@ def test_every_cure_keeps_what_is_endogenous_and_exogenous(spelling, monkeypatch
         if action in ("Use changes", "Use growth rates"):
             assert instruments(cured, 1) == instruments(model, 0)
             assert len(cured.structure.exogenous) == len(model.structure.exogenous)
-            assert not sample_of(sem.estimate(cured, FRAME)).gaps
+            assert all(term != CONSTANT for each in cured.identities for term in each.terms)
 
 
 def offers(model, data):
@@ -95,16 +95,16 @@ def test_a_cure_that_leaves_a_fault_says_which():
     )
 
 
-def test_a_cure_that_leads_to_a_report_displaces_those_that_do_not():
-    verdicts = set()
-    for seed in range(12):
-        z, w, u, v = np.random.default_rng(seed).normal(size=(4, 150)).cumsum(axis=1)
-        frame = pd.DataFrame({"x": z + w + u + v, "y": z + w + 2 * u + v, "z": z, "w": w, "t": range(150)})
-        found = offers("y ~ x\nendogenous: x\ninstruments: z, w\ntime: t", frame + 200)
-        after = {
-            (offer.kind, sem.advise(sem.compare(offer.text, frame + 200))["y"].verdict) for offer in found
-        }
-        assert len(after) <= 1
-        verdicts |= after
-    assert ("spurious", "report") in verdicts
-    assert all((kind == "spurious") == (verdict == "report") for kind, verdict in verdicts)
+def test_a_cure_that_leads_to_a_report_displaces_one_that_leaves_a_fault(monkeypatch):
+    """The instrument comes so near zero that its growth rate is a weak one."""
+    z, u, v = np.random.default_rng(0).normal(size=(3, 400)).cumsum(axis=1)
+    x = 200 + z + 0.5 * (u + v)
+    frame = pd.DataFrame({"x": x, "y": x + u, "z": z - z.min() + 1e-12, "t": range(400)})
+    model = sem.parse_model("y ~ x\nendogenous: x\ninstruments: z\ntime: t")
+
+    def verdicts():
+        return {o.action: sem.advise(sem.compare(o.text, frame))["y"].verdict for o in offers(model, frame)}
+
+    assert verdicts() == {"Use changes": "report", "Add last period's values": "report"}
+    monkeypatch.setattr(cures, "_rank", lambda found: 0)
+    assert verdicts()["Use growth rates"] == "weak"
