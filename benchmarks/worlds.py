@@ -30,6 +30,7 @@ class World:
     draw: Callable[[Random], pd.DataFrame]
     mild: bool = True  # so the advice owes an answer
     truth: float = SLOPE
+    promised: bool = True  # otherwise it measures a stated limit of the advice
 
 
 def _ar(rng: Random, root: float, *shape: int) -> Array:
@@ -86,6 +87,11 @@ def market(rng: Random, root: float, periods: int = 120) -> pd.DataFrame:
 def unrelated(rng: Random, drift: float = 0.0) -> pd.DataFrame:
     y, x, z = _ar(rng, 1, 3, 120) + drift * np.arange(120)
     return pd.DataFrame({"y": y, "x": x, "z": z, "year": 1900 + np.arange(120)})
+
+
+def two_modest_instruments(rng: Random) -> pd.DataFrame:
+    z, z1, u, v = _ar(rng, 0.6, 4, 100)
+    return _frame(z + z1, u, v, 0.65, year=1900 + np.arange(100), z1=z1).assign(z=z)
 
 
 def three_instruments(rng: Random) -> pd.DataFrame:
@@ -262,6 +268,19 @@ WORLDS = (
         _several(5),
         lambda r: borderline(r, 5, 16, 0.95),
     ),
+    World(
+        "A faint random walk in the errors, 30 periods",
+        _TIMED,
+        lambda r: faint_drift(r, lambda r: _ar(r, 1, 30) / 3),
+        False,
+    ),
+    World(
+        "A faint random walk in the errors, 20 periods",
+        _TIMED,
+        lambda r: faint_drift(r, lambda r: _ar(r, 1, 20) / 2),
+        False,
+        promised=False,
+    ),
     # No rule was tuned on the worlds from here on.
     World(
         "Two instruments, F near 14, errors correlated −0.85",
@@ -292,16 +311,15 @@ WORLDS = (
         False,
     ),
     World(
-        "A faint random walk in the errors, 30 periods",
-        _TIMED,
-        lambda r: faint_drift(r, lambda r: _ar(r, 1, 30) / 3),
-        False,
-    ),
-    World(
         "Random walks under noise of ten times their step, by OLS",
         "y ~ z\ntime: year",
         partial(series, root=1, noise=10),
         False,
     ),
     World("AR(0.4), instrument with a straight trend", _TIMED, partial(series, root=0.4, drift=0.05)),
+    World(
+        "AR(0.6), two instruments, effective F near 12",
+        _TIMED.replace(": z", ": z, z1"),
+        two_modest_instruments,
+    ),
 )

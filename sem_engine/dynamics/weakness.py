@@ -58,10 +58,12 @@ def stability_note(system: System) -> str:
     """The verdict on the roots, at face value if they rest on an equation in doubt."""
     if not system.stability.roots.size:
         return system.stability.sentence
-    trust, title = system.stability_trust, system.fit._method.title
-    opening = f"By {title}" if trust.sound else f"Taking {title} at face value"
+    trust = system.stability_trust
     unsure = trust.verdict == "weak" and not stability_is_sure(system)
-    return f"{opening}, {system.stability.clause}" + " The data cannot confirm this." * unsure
+    return (
+        f"{trust.by(system.fit.method)}, {system.stability.clause}"
+        + " The data cannot confirm this." * unsure
+    )
 
 
 def is_weak(trust: Trust) -> bool:

@@ -15,7 +15,7 @@ from sem_engine.fitting.estimates import Estimates
 from sem_engine.fitting.findings import Findings
 from sem_engine.fitting.judging import judgement
 from sem_engine.fitting.over_time import is_trend
-from sem_engine.fitting.trust import _FLAWS
+from sem_engine.fitting.trust import FLAWS
 from sem_engine.model import CONSTANT, Call, Column, Expr, Lag, Model, Term, columns_in, edited, unlogged
 from sem_engine.model.algebra import shifted
 from sem_engine.model.definitions import with_terms
@@ -63,7 +63,7 @@ def _rank(found: Findings) -> int:
 def _offer(action: str, cured: Model, labels: Collection[str], worst: Findings) -> Offer:
     if worst.verdict == "report":
         return Offer(_REASON, action, str(cured), "spurious", tuple(labels))
-    fault = _REMAINS.get(worst.flaw or worst.verdict) or _FLAWS[worst.flaw]
+    fault = _REMAINS.get(worst.flaw or worst.verdict) or FLAWS[worst.flaw]
     reason = f"After this change a fault will remain: {fault}."
     return Offer(reason, action, str(cured), "partial_cure", tuple(labels))
 

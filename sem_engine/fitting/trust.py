@@ -15,7 +15,7 @@ from sem_engine.inference import ERRORS, ConfidenceSet, Strength
 from sem_engine.notes import Note, warning
 
 _WORST_FIRST: tuple[Verdict, ...] = ("unidentified", "invalid", "weak", "report")
-_FLAWS: dict[Flaw | None, str] = {
+FLAWS: dict[Flaw | None, str] = {
     "fault": "the data leave no error or no first stage to work with",
     "short_panel": "unit effects bias the lags in so short a panel",
     "undated": "the rows are out of time order",
@@ -52,6 +52,11 @@ class Trust:
     def doubted(self) -> bool:
         """Unsound, or a curve slopes the wrong way."""
         return self.caveat is not None and self.caveat.severity == "warning"
+
+    def by(self, method: str) -> str:
+        """The opening of a sentence that gives a method's numbers."""
+        title = METHODS[method].title
+        return f"Taking {title} at face value" if self.doubted else f"By {title}"
 
     @property
     def agreement(self) -> Note | None:
@@ -153,7 +158,7 @@ def _caveat(fit: Estimates, causes: Mapping[str, str]) -> Note:
         words = f"The instruments for {names} {fault}, so no single number is reliable."
     elif kind == "invalid":
         labels = [each for each in labels if judged(fit._run, each).flaw == first.flaw]
-        words = f"Do not trust the estimates of {listed(labels, most=3)}: {_FLAWS[first.flaw]}."
+        words = f"Do not trust the estimates of {listed(labels, most=3)}: {FLAWS[first.flaw]}."
     elif kind == "spurious":
         words = f"The fit of {names} may be spurious: series that trend look related even when they are not."
     elif kind == "inconsistent":

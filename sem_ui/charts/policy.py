@@ -46,7 +46,7 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """The effect on one variable by method, the first leading, and the leader's band, which is NaN if it has none."""
+    """The effect on one variable by method, the first leading, and the leader's band."""
 
     paths: Mapping[str, Array]
     lower: Array

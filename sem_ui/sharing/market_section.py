@@ -12,7 +12,6 @@ import plotly.graph_objects as go
 
 import sem_engine as sem
 from sem_engine.errors import listed
-from sem_engine.estimators import METHODS
 from sem_engine.fitting import trust
 from sem_engine.formatting import number, unquoted
 from sem_engine.model import Term, crossing_market
@@ -159,8 +158,7 @@ def _tax(work: Work, crossing: Crossing, tax: float, caveats: list[str]) -> Scen
 
 
 def _by(crossing: Crossing) -> str:
-    title = METHODS[crossing.fit.method].title
-    return f"Taking {title} at face value" if trust(crossing.fit).doubted else f"By {title}"
+    return trust(crossing.fit).by(crossing.fit.method)
 
 
 def _doubt(crossing: Crossing, what: str) -> str:

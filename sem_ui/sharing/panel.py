@@ -84,7 +84,11 @@ def _report(work: Work) -> None:
     writeup_fields()
     report_button("export_report", type="primary")
     market, last = is_crossing(work.model) and work.moment_rows is None, tried()
-    own = {"shift": market and last.shifter, "tax": market and last.tax, "policy experiment": policy_of(work)}
+    own = {
+        "shift": market and last.shifter,
+        "tax": market and last.tax,
+        "work on Multipliers": policy_of(work),
+    }
     if included := [name for name, present in own.items() if present]:
         more = f" It includes your {listed(included)}."
     else:

@@ -57,7 +57,7 @@ def html_report(
         "Identification": _verdicts(work, fits.model),
         "Estimates": _estimates(work, fits, advice),
         "Charts": charts,
-        "Policy experiment": _policy(policy) if policy else [],
+        "Policy and forecast": _policy(policy) if policy else [],
         "Tests": list(_tests(work, fits, advice)),
     }
     parts = [

@@ -154,7 +154,7 @@ def test_the_report_leads_with_advice_and_has_the_students_words_and_experiment(
     places = [page.text.casefold().index(part.casefold()) for part in parts]
     assert places == sorted(places)
     assert not {"b", "i"} & set(page.tags)
-    assert "Policy experiment" not in report(work).text
+    assert "Policy and forecast" not in report(work).text
 
 
 def test_a_kept_writeup_opens_and_a_damaged_one_is_empty():

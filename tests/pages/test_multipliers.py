@@ -1,6 +1,5 @@
 """The Multipliers page, on the examples and on models that a visitor might bring."""
 
-import base64
 import json
 import re
 from dataclasses import replace
@@ -33,10 +32,6 @@ def widget(app, label):
 
 def traces(app):
     return [trace.get("name") for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"]]
-
-
-def values(encoded):
-    return np.frombuffer(base64.b64decode(encoded["bdata"]), encoded["dtype"])
 
 
 def own(text, rows=60, **fields):
@@ -303,9 +298,6 @@ def test_a_biased_rival_is_marked_and_explained_once(tab):
     assert '"OLS?"' in spec and "2SLS?" not in spec + shown and "face value" not in shown
     assert shown.count("OLS is biased") == 1
     assert (">OLS?<" in shown) == (tab in ("Multipliers", "Stability"))
-    if tab == "Comparative statics":
-        ends = {trace["name"]: values(trace["x"])[0] for trace in json.loads(spec)["data"]}
-        assert np.isnan(ends["OLS"]) and np.isfinite(ends["2SLS"])
     if tab in ("Comparative statics", "Policy"):
         assert "OLS is biased" in " ".join(app.session_state["policy_result"][1].notes)
 
@@ -315,12 +307,10 @@ def test_klein_is_taken_at_face_value_for_one_cause(tab):
     app = open_page("multipliers", from_example("klein"), policy_view=tab)
     shown = text_of(app)
     assert shown.count("contradict one another") == 1 and any(str(name).endswith("?") for name in traces(app))
-    assert not re.search("[Ww]eak|cannot tell|By 2SLS|The band|>Stable<", shown)
+    assert not re.search("[Ww]eak|cannot tell|By 2SLS|>Stable<", shown)
     assert tab == "Track record" or "Taking 2SLS at face value" in shown
     assert tab in ("Forecast", "Track record") or shown.count("FIML spreads the fault of wages") == 1
-    if tab == "Multipliers":
-        band = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
-        assert band["fill"] == "toself" and np.isnan(values(band["y"])).all()
+    assert shown.count("may be far too short") == 1
 
 
 def test_the_report_gets_the_forecast_beside_the_experiment_with_one_caveat(monkeypatch):

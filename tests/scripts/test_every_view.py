@@ -32,6 +32,7 @@ WORLDS = {  # the verdict, and how to make it
         None,
         {"awkward": True, "lags": False},
     ),
+    "sound, with an income that trends": (None, {"trend": 0.05, "lags": False}),
     "weak": ("weak", {"strength": 0.15}),
     "invalid": ("invalid", {"leak": 1.5}),
     "spurious": ("spurious", {"wander": True}),
@@ -46,7 +47,7 @@ SOME_FAULT = r"marked \? is not reliable|spreads the fault|(?i:do not trust)|not
 # What no world may say both of, in one view or in two.
 OPPOSITES = [
     (r"do not contradict one another", VERDICTS["invalid"]),
-    (r"cannot tell whether the model is stable", r"The model is (stable|explosive)"),
+    (r"data cannot confirm this", r"(The|By \w+, the) model is (stable|explosive)"),
     (r"cannot tell who", r"By 2SLS, buyers bear"),
     (r"[Bb]uyers bear [0-4]?\d%", r"Buyers respond less to price"),
     (r"[Bb]uyers bear [5-9]\d%", r"Sellers respond less to price"),
@@ -55,8 +56,9 @@ OPPOSITES = [
 ]
 
 
-def market(strength=1.0, leak=0.0, awkward=False, wander=False, lags=True):
+def market(strength=1.0, leak=0.0, awkward=False, wander=False, trend=0.0, lags=True):
     income, taste, rain, u, v = np.random.default_rng(1).normal(size=(5, 200))
+    income = income + trend * np.arange(200)
     if awkward:
         u, v = u + 0.6 * np.roll(u, 1), v * np.abs(rain)
     if wander:

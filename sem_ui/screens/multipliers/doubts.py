@@ -15,13 +15,11 @@ from sem_ui.session import state
 from sem_ui.session.policy import PolicyResult, keep_policy
 from sem_ui.widgets import caveat, notes, textbook_remark
 
-_KEY = "A question mark follows what cannot be relied on."
-# On a phone the chart comes before the caveat, since the headline and the legend have already warned.
-_PHONE = "<style>@media (max-width: 640px) {.st-key-policy_judged {flex-direction: column-reverse}}</style>"
+_KEY = "A question mark follows what cannot be relied on, and its interval may be far too short."
 
 
 def marked(cells: Iterable[str], found: Trust) -> list[str]:
-    return [f"{cell}?" if cell and not found.sound else cell for cell in cells]
+    return [f"{cell}?" if cell and found.doubted else cell for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -36,33 +34,27 @@ class Doubts:
     @property
     def opening(self) -> str:
         """Of a sentence that gives the leader's numbers."""
-        title = METHODS[next(iter(self.trusts))].title
-        return f"By {title}" if self.lead.sound else f"Taking {title} at face value"
+        return self.lead.by(next(iter(self.trusts)))
 
     @cached_property
     def marks(self) -> dict[str, str]:
         """What follows each method's name in a chart."""
-        return {method: "?" * (not found.sound) for method, found in self.trusts.items()}
+        return {method: "?" * (found.doubted) for method, found in self.trusts.items()}
 
     def row(self, method: str, cells: Iterable[str]) -> list[str]:
         return marked([METHODS[method].title, *cells], self.trusts[method])
 
-    def has_interval(self, method: str) -> bool:
-        """Whether its 95% interval holds. Under exact identification, that needs no strong instrument."""
-        found = self.trusts[method]
-        return found.sound or (found.verdict == "weak" and found.exact)
-
     @property
     def reasons(self) -> list[str]:
         """What the marks mean, and the reasons for them that the leader's caveat does not give."""
-        doubted = [method for method, found in self.trusts.items() if not found.sound]
+        doubted = [method for method, found in self.trusts.items() if found.doubted]
         found = dict.fromkeys(self._own_fault(method).caveat for method in doubted)
         more = [note.body for note in found if note and note != self.lead.caveat]
         return [_KEY, *more] if doubted else []
 
     def elsewhere(self, whole: Trust) -> list[str]:
         """For a table of every variable, the reason for marks that the variables watched do not share."""
-        if whole.sound or whole.caveat is None or whole.caveat == self.lead.caveat:
+        if whole.caveat is None or not whole.doubted or whole.caveat == self.lead.caveat:
             return []
         return [whole.caveat.body if self.reasons else f"{_KEY} {whole.caveat.body}"]
 
@@ -74,7 +66,6 @@ class Doubts:
     @contextmanager
     def around_charts(self) -> Iterator[None]:
         """The leader's caveat before the charts, and the other reasons after them."""
-        st.html(_PHONE)
         with st.container(gap="xsmall", key="policy_judged"):
             caveat(self.lead, textbook_remark())
             with st.container(gap="xsmall"):

@@ -206,11 +206,10 @@ class Outcome:
             values = frame[column].to_numpy()
             return values if since is None else np.where(since < 0, 0.0, values[np.maximum(since, 0)])
 
-        band = self.band if self.doubts.has_interval(self.lead.method) else self.band * np.nan
         return Effects(
             {method: path(getattr(found, self.kind)) for method, found in self.by_method.items()},
-            path(band, ("lower", name)),
-            path(band, ("upper", name)),
+            path(self.band, ("lower", name)),
+            path(self.band, ("upper", name)),
             path(getattr(self.truth, self.kind)) if self.truth else None,
             self.doubts.marks,
         )

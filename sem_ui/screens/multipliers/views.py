@@ -69,7 +69,8 @@ def policy(lab: Lab, experiment: Experiment) -> None:
     doubt = [] if outcome.lead.settles else ["Trending data or a misspecified equation often cause this."]
     small_print = [
         f"The baseline is {source}.",
-        *_band(outcome, history.system.fit.convention),
+        _band(outcome),
+        history.system.fit.convention,
         *outcome.lead.meaning,
         stability_note(history.system),
         *doubt,
@@ -88,7 +89,7 @@ def multipliers(lab: Lab, experiment: Experiment) -> None:
     sentence, doubts = sentences.policy(lab, experiment, outcome)(1), outcome.doubts
     _headline(sentence)
     small_print = [
-        *_band(outcome),
+        _band(outcome),
         *outcome.lead.meaning,
         stability_note(lab.systems[experiment.lead]),
         *_cautions(doubts),
@@ -187,7 +188,7 @@ def statics(lab: Lab, experiment: Experiment) -> None:
     if drawn and drawn.total:  # the sentence opens on what the cross shows
         experiment = replace(experiment, outcomes=tuple(dict.fromkeys([drawn.total, *experiment.outcomes])))
     outcome = Outcome(lab, experiment.sized(reach))
-    intervals = {method: _intervals(outcome, method) for method in experiment.methods}
+    intervals = {method: _intervals(found) for method, found in outcome.by_method.items()}
     effects = {
         lab.describe(name): {method: each[name] for method, each in intervals.items()}
         for name in experiment.outcomes
@@ -200,7 +201,7 @@ def statics(lab: Lab, experiment: Experiment) -> None:
     ]
     convention = lab.systems[experiment.lead].fit.convention
     bars = f"Bars are 95% confidence intervals, by the delta method. {convention}"
-    small_print = [bars] * any(map(outcome.doubts.has_interval, experiment.methods)) + outcome.lead.meaning
+    small_print = [bars, *outcome.lead.meaning]
     if history and drawn:
         drawn = replace(drawn, axes=(lab.describe(drawn.axes[0]), lab.describe(drawn.axes[1])))
         charts.insert(
@@ -251,9 +252,8 @@ def _cautions(doubts: Doubts) -> list[str]:
     return [*narrow, trust.agreement] if trust.agreement and shown > 1 else narrow
 
 
-def _band(outcome: Outcome, *more: str) -> list[str]:
-    about = f"The band is {METHODS[outcome.lead.method].title}'s 95% interval for each period."
-    return [about, *more] * outcome.doubts.has_interval(outcome.lead.method)
+def _band(outcome: Outcome) -> str:
+    return f"The band is {METHODS[outcome.lead.method].title}'s 95% interval for each period."
 
 
 def _window(lab: Lab, history: History) -> list[str]:
@@ -261,10 +261,9 @@ def _window(lab: Lab, history: History) -> list[str]:
     return [f"The model is solved over the last {MAX_PERIODS} {unit} of its sample."] if history.cut else []
 
 
-def _intervals(outcome: Outcome, method: str) -> dict[str, Array]:
-    """The lower end, the estimate and the upper end. The ends are NaN where the interval does not hold."""
-    found = outcome.by_method[method]
-    bounds = np.where(outcome.doubts.has_interval(method), found.conf_int(), np.nan)
+def _intervals(found: Multipliers) -> dict[str, Array]:
+    """The lower end, the estimate and the upper end."""
+    bounds = found.conf_int().to_numpy()
     return dict(zip(found.impact.index, np.insert(bounds, 1, found.impact, axis=1), strict=True))
 
 
