@@ -217,7 +217,7 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
     if asked.label not in switch.witnesses:
         return f"which {listed(switch.witnesses, most=3)} {'needs' if len(switch.witnesses) == 1 else 'need'}"
     if switch.cause == "drift":
-        trend = f"{listed(asked.trends, most=3) or 'these series'} trend{'s' * (len(asked.trends) == 1)}"
+        trend = f"the level of {listed(asked.trends, most=3) or 'these series'} moves over time"
         return f"because {trend}, and a drift in the error too faint to detect would then pass for a slope"
     if switch.cause == "serial_correlation" and not asked.persistent:
         return "because with series this persistent, even serial correlation that a test can miss matters"

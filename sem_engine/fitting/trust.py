@@ -29,10 +29,9 @@ FLAWS: dict[Flaw | None, str] = {
 class Trust:
     """What a number inherits from the equations that it depends on.
 
-    The caveat is a warning. Its kind is "unidentified", "invalid", "spurious",
-    "weak", "inconsistent" (as OLS is beside an endogenous regressor), "inherited" (by a system method, from
-    another equation) or "not_converged". Under "report" it is None, a warning of the kind "sign", or the remark
-    in `errors`.
+    The caveat is a warning of the kind "unidentified", "invalid", "spurious", "weak", "inconsistent" (as OLS is
+    beside an endogenous regressor), "inherited" (by a system method, from another equation) or "not_converged".
+    Under "report" it is None, a warning of the kind "sign", or the remark in `errors`.
     """
 
     verdict: Verdict  # the worst of `verdicts`

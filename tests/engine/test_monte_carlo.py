@@ -61,6 +61,10 @@ def test_a_replication_equals_a_fit_by_every_method(options):
     assert_replications_are_fits(World(MARKET, TRUTH, SIGMA, 60), methods, kappa=0.5, **options)
 
 
+def test_a_replication_allows_for_drift_as_a_fit_does():
+    assert_replications_are_fits(World(MARKET, TRUTH, SIGMA, 60), ["2sls", "gmm", "fiml"], cov="drift")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"cov": "robust"}])
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_newey_west_gives_way_to_cosines():
 def test_an_instrument_that_trends_calls_for_an_allowance_but_a_time_trend_does_not():
     frame = worlds.series(np.random.default_rng(2), 0, drift=0.1)
     found = advice(IV, frame)
-    assert (found.verdict, found.options) == ("report", {"cov": "drift"}) and "z trends" in found.sentence
+    assert (found.verdict, found.options) == ("report", {"cov": "drift"}) and "level of z" in found.sentence
     assert advice(IV, frame, cov="ewc").cov == "drift" and advice(IV, frame, cov="drift").cov is None
     assert advice(IV.replace("~ x", "~ x + year"), frame).options == {}
 
