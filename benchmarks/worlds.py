@@ -180,6 +180,7 @@ WORLDS = (
     ),
     World("AR(0.6), rows sorted by x, no `time:`", _PLAIN, lambda r: series(r, 0.6).sort_values("x"), False),
     World("AR(0.8)", _TIMED, partial(series, root=0.8), False),
+    World("AR(0.85)", _TIMED, partial(series, root=0.85), False),
     World("AR(0.92)", _TIMED, partial(series, root=0.92), False),
     World("AR(0.92), 600 periods", _TIMED, partial(series, root=0.92, periods=600), False),
     World("Random walks", _TIMED, partial(series, root=1), False),

@@ -202,6 +202,12 @@ def errors(found: Findings, asked: Findings, switch: Switch | None) -> Iterator[
         untimed = switch.cause == "serial_correlation" and not is_timed(found.fit._sample)
         opening = "If the rows are in time order, use" if untimed else "Use"
         yield Evidence(switch.cause, f"{opening} {kind}{corrected}, {_why_switch(asked, switch)}.")
+    if found.trending and options.cov not in ("drift", "cluster") and not found.weak:
+        yield Evidence(
+            "drift",
+            f"Intervals may be too short: {_moving(found)}, and the periods are too few to allow for a drift in "
+            "the error.",
+        )
     if (
         isinstance(options.dependence, Clusters)
         and (count := options.dependence.count) < FEW_CLUSTERS
@@ -217,8 +223,7 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
     if asked.label not in switch.witnesses:
         return f"which {listed(switch.witnesses, most=3)} {'needs' if len(switch.witnesses) == 1 else 'need'}"
     if switch.cause == "drift":
-        trend = f"the level of {listed(asked.trends, most=3) or 'these series'} moves over time"
-        return f"because {trend}, and a drift in the error too faint to detect would then pass for a slope"
+        return f"because {_moving(asked)}, and a drift in the error too faint to detect would then pass for a slope"
     if switch.cause == "serial_correlation" and not asked.persistent:
         return "because with series this persistent, even serial correlation that a test can miss matters"
     if switch.cause == "serial_correlation":
@@ -227,6 +232,10 @@ def _why_switch(asked: Findings, switch: Switch) -> str:
     if switch.cause == "heteroskedasticity":
         return f"because the errors' spread varies ({p_text(asked.errors[1])})"
     return "because classical ones overstate the instruments' strength"
+
+
+def _moving(found: Findings) -> str:
+    return f"the level of {listed(found.trends, most=3) or 'these series'} moves over time"
 
 
 def _tied(tie: Endogeneity) -> str:

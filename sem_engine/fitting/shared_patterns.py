@@ -16,7 +16,6 @@ _FEWEST_PERIODS = 40
 _SWINGS = 0.1  # a lenient p-value, because two series must pass it and the test has few swings to go on
 _LONG_SERIES = 200  # periods, beyond which that p-value shrinks, since a trend then stands out
 _EXPOSED = 1.5  # what the allowance for drift adds to a slope's variance, as a multiple of it
-_FEWEST_TO_ALLOW = 25  # periods; fewer give two or three cosines, and intervals too wide to teach anything
 _SEASONS = 0.01
 _CYCLES = (4, 7, 12)  # quarters, weekdays and months
 
@@ -34,7 +33,7 @@ def share_a_trend(sample: Sample, problem: Problem, errors: Array, columns: Arra
 def exposed_to_drift(columns: Array) -> Mask:
     """Which trend so much that a drift in the errors, too faint for `share_a_trend`, would spoil their intervals."""
     added = (drift_loadings(columns) ** 2).sum(axis=0)
-    return np.asarray((added > _EXPOSED * (columns**2).sum(axis=0)) & (len(columns) >= _FEWEST_TO_ALLOW))
+    return np.asarray(added > _EXPOSED * (columns**2).sum(axis=0))
 
 
 def shared_season(sample: Sample, errors: Array, columns: Array) -> int | None:

@@ -22,6 +22,7 @@ Cause = Literal["clusters", "drift", "serial_correlation", "heteroskedasticity",
 
 _SHARED = 0.01  # the p-value below which the rows of a group are taken to share a shock
 _FEWEST_PERIODS = 5  # to cluster by
+_FEWEST_FOR_DRIFT = 25  # periods; fewer give two or three cosines, and intervals too wide to teach anything
 _WORST_MISSES = 0.1  # of a 95% interval, for want of the small-sample correction
 
 
@@ -46,16 +47,11 @@ def suitable_errors(fit: Estimates, equations: Sequence[Findings]) -> Switch | N
         return Switch(replace(plain, cov="cluster", cluster=columns, small_sample=True), "clusters")
     # No standard error mends the other faults that serial correlation brings.
     timed = [f for f in usable if (f.lingering or f.trending) and not (f.spoilt_lags or f.spurious)]
-    if (trending := [found for found in timed if found.trending]) and _enough_cosines(usable):
-        return (
-            None if asked.cov == "drift" else Switch(replace(plain, cov="drift"), "drift", _labels(trending))
-        )
+    cosines = bool(timed) and _enough_cosines(usable)
+    if cosines and fit.nobs >= _FEWEST_FOR_DRIFT and (trending := _labels([f for f in timed if f.trending])):
+        return None if asked.cov == "drift" else Switch(replace(plain, cov="drift"), "drift", trending)
     if serial := [found for found in timed if found.lingering]:
-        wanted = (
-            replace(plain, cov="ewc")
-            if _enough_cosines(usable)
-            else replace(plain, cov="hac", small_sample=True)
-        )
+        wanted = replace(plain, cov="ewc") if cosines else replace(plain, cov="hac", small_sample=True)
         chosen = asked.cov in (*COSINES, wanted.cov) and asked.small_sample >= wanted.small_sample
         return None if chosen else Switch(wanted, "serial_correlation", _labels(serial))
     if asked.cov != "classical":

@@ -43,7 +43,7 @@ _LAGS_TESTED = 4
 _UNTIMED = 0.001  # the p-value that it takes to suspect time in rows with no other sign of it
 # Cosine errors hold their size until the scores' root passes _TOO_PERSISTENT − _SHORT_SERIES / periods, and beyond that
 # with _ENOUGH_SWINGS of periods × (1 − root). benchmarks/promise.py measures both.
-_TOO_PERSISTENT = 0.72
+_TOO_PERSISTENT = 0.78
 _SHORT_SERIES = 5
 _NOTICEABLE = 0.15  # a root of the scores that adds a third to variances
 _ENOUGH_SWINGS = 80

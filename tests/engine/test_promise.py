@@ -73,6 +73,15 @@ def test_an_instrument_that_trends_calls_for_an_allowance_but_a_time_trend_does_
     assert advice(IV.replace("~ x", "~ x + year"), frame).options == {}
 
 
+def test_a_series_too_short_for_the_allowance_is_told_so():
+    found = advice(IV, worlds.series(np.random.default_rng(2), 0, 20, drift=0.5))
+    assert (
+        found.verdict == "report"
+        and found.cov != "drift"
+        and "too few to allow for a drift" in found.sentence
+    )
+
+
 def test_a_close_tie_to_the_error_raises_the_bar_and_every_sentence_says_so():
     frame = worlds.borderline(np.random.default_rng(0), 1, 20, 0.97)
     fits = sem.compare(IV, frame)
