@@ -44,9 +44,8 @@ def main(samples: str = "1000", words: str = "") -> int:
     for world in (world for world in WORLDS if words in world.name):
         misled, answered = rates(world, int(samples))
         fine = misled <= MOST_MISLED and answered >= LEAST_ANSWERED * world.mild
-        remark = "" if fine else " MISSED" if world.promised else " a stated limit"
-        print(f"| {world.name} | {misled:.1%} | {answered:.0%} |{remark}", flush=True)
-        kept &= fine or not world.promised
+        print(f"| {world.name} | {misled:.1%} | {answered:.0%} |{'' if fine else ' MISSED'}", flush=True)
+        kept &= fine
     return int(not kept)
 
 

@@ -30,7 +30,6 @@ class World:
     draw: Callable[[Random], pd.DataFrame]
     mild: bool = True  # so the advice owes an answer
     truth: float = SLOPE
-    promised: bool = True  # otherwise it measures a stated limit of the advice
 
 
 def _ar(rng: Random, root: float, *shape: int) -> Array:
@@ -280,7 +279,6 @@ WORLDS = (
         _TIMED,
         lambda r: faint_drift(r, lambda r: _ar(r, 1, 20) / 2),
         False,
-        promised=False,
     ),
     # No rule was tuned on the worlds from here on.
     World(

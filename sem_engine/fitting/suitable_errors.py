@@ -22,7 +22,7 @@ Cause = Literal["clusters", "drift", "serial_correlation", "heteroskedasticity",
 
 _SHARED = 0.01  # the p-value below which the rows of a group are taken to share a shock
 _FEWEST_PERIODS = 5  # to cluster by
-_FEWEST_FOR_DRIFT = 25  # periods; fewer give two or three cosines, and intervals too wide to teach anything
+_FEWEST_FOR_DRIFT = 12  # periods; fewer give a single cosine, and intervals too wide to teach anything
 _WORST_MISSES = 0.1  # of a 95% interval, for want of the small-sample correction
 
 

@@ -74,7 +74,7 @@ def test_an_instrument_that_trends_calls_for_an_allowance_but_a_time_trend_does_
 
 
 def test_a_series_too_short_for_the_allowance_is_told_so():
-    found = advice(IV, worlds.series(np.random.default_rng(2), 0, 20, drift=0.5))
+    found = advice(IV, worlds.series(np.random.default_rng(2), 0, 11, drift=0.5))
     assert (
         found.verdict == "report"
         and found.cov != "drift"
