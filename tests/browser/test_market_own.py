@@ -66,7 +66,7 @@ def test_the_fish_market_moves_as_its_equations_say(page):
     expect(stage.locator(".sentence")).to_contain_text("slopes the wrong way")
 
     press(stage, "Rival curves")
-    low, high = sem.anderson_rubin(fits["2sls"], "demand", "log(price)").intervals[0]
+    low, high = sem.estimate(FISH.model, FISH.table, cov="ewc").conf_int().loc["demand", "log(price)"]
     assert {low < line["slope"] < high for line in items(stage, "fan")} == {True}
     assert {low < line["slope"] < high for line in items(stage, "ruled-out")} == {False}
     press(stage, "Present")
