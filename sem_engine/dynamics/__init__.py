@@ -7,7 +7,7 @@ from sem_engine.dynamics.outlook import MOST_ROWS, Outlook
 from sem_engine.dynamics.statics import Diagram, Line, diagram
 from sem_engine.dynamics.system import System
 from sem_engine.dynamics.timing import timing_of
-from sem_engine.dynamics.weakness import stability_note
+from sem_engine.dynamics.weakness import is_weak, stability_is_sure, stability_note
 
 __all__ = [
     "MOST_ROWS",
@@ -20,8 +20,10 @@ __all__ = [
     "System",
     "diagram",
     "forecast",
+    "is_weak",
     "multipliers",
     "solve",
+    "stability_is_sure",
     "stability_note",
     "timing_of",
 ]

@@ -18,9 +18,8 @@ import numpy as np
 
 from sem_engine.arrays import Array, Indices
 
-Factors = Iterable[
-    Sequence[Array]
-]  # pairs of blocks, of instruments and of errors, whose products are the scores
+# Pairs of blocks, of instruments and of errors, whose products are the scores.
+Factors = Iterable[Sequence[Array]]
 DRIFT = 8  # periods × the walk's step, in long-run standard deviations of the errors
 
 

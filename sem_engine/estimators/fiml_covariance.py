@@ -76,7 +76,7 @@ class _Estimates:
         problem = self.problem
         predicted = problem.instrument_loadings @ problem.on_instruments[:, :, : problem.size]
         errors = (problem.loadings @ self.mixing @ self.precision)[:, :, problem.owner]
-        return problem.row_blocks(predicted, errors)
+        yield from problem.row_blocks(predicted, errors)
 
     def scores(self) -> Iterator[tuple[Array, Array]]:
         """Each row's derivative of its log density, in the coefficients and in the free entries of Σ."""

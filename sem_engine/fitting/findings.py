@@ -21,15 +21,15 @@ from sem_engine.fitting.time_findings import TimeFindings
 from sem_engine.identification import contradictions, identify, is_instrumented
 from sem_engine.inference import (
     ConfidenceSet,
-    Endogeneity,
     Partialled,
     Strength,
     Test,
+    Tie,
     effective_clusters,
-    endogeneity_of,
     overidentification,
     partialled,
     strength_of,
+    tie_of,
 )
 
 Verdict = Literal["report", "weak", "invalid", "unidentified"]
@@ -123,15 +123,15 @@ class Findings(TimeFindings):
         return self.strength is not None and bool(self.strength.weak or self.lopsided or self.too_close)
 
     @cached_property
-    def entangled(self) -> Endogeneity | None:
+    def entangled(self) -> Tie | None:
         """A regressor so closely tied to the error that passing the usual bar is not enough for 2SLS."""
         if self.strength is None or self.strength.weak:
             return None
-        found = endogeneity_of(self._part, self.endogenous)
+        found = tie_of(self._part, self.endogenous)
         return found if self.strength.statistic < found.bar_for_2sls else None
 
     @property
-    def too_close(self) -> Endogeneity | None:
+    def too_close(self) -> Tie | None:
         """The same, if it is not enough for LIML either."""
         tie, strength = self.entangled, self.strength
         return tie if tie and strength and strength.statistic < tie.bar_for_liml else None

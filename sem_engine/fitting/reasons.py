@@ -15,7 +15,7 @@ from sem_engine.fitting.signs import wrong_sign_of
 from sem_engine.fitting.suitable_errors import Switch
 from sem_engine.formatting import number, p_value
 from sem_engine.identification import question
-from sem_engine.inference import ERRORS, Endogeneity, Test
+from sem_engine.inference import ERRORS, Test, Tie
 
 Namer = Callable[[str], str]  # what to call a term in a sentence
 
@@ -238,7 +238,7 @@ def _moving(found: Findings) -> str:
     return f"the level of {listed(found.trends, most=3) or 'these series'} moves over time"
 
 
-def _tied(tie: Endogeneity) -> str:
+def _tied(tie: Tie) -> str:
     return f"{tie.regressor} is so closely tied to the error (correlation {tie.correlation:.2f})"
 
 

@@ -1,5 +1,6 @@
 """The unrestricted reduced form: OLS on all the instruments, which needs none of them to be strong."""
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,8 @@ class Effects(NamedTuple):
 
     def interval(self, sizes: Array, including: float) -> tuple[float, float]:
         """Widened if need be to hold another estimate of the same effect."""
-        centre, margin = (
-            float(sizes @ self.centre),
-            float(np.sqrt(max(float(sizes @ self.spread @ sizes), 0))),
-        )
+        centre = float(sizes @ self.centre)
+        margin = sqrt(max(float(sizes @ self.spread @ sizes), 0))
         return min(centre - margin, including), max(centre + margin, including)
 
 

@@ -13,7 +13,6 @@ from sem_engine.inference import (
 from sem_engine.inference.anderson_rubin import ConfidenceSet, confidence_set, curve, degrees_of_freedom
 from sem_engine.inference.critical_values import RULE_OF_THUMB
 from sem_engine.inference.distributions import critical_value, f_quantile, upper_tail
-from sem_engine.inference.endogeneity import Endogeneity, endogeneity_of
 from sem_engine.inference.heteroskedasticity import PAGAN_HALL, pagan_hall
 from sem_engine.inference.overidentification import sargan
 from sem_engine.inference.partial import Partialled, partialled
@@ -30,6 +29,7 @@ from sem_engine.inference.residuals import durbin_watson, r_squared, residual_ro
 from sem_engine.inference.result import ERRORS, SIGNIFICANCE, Hypothesis, Test, cov_of
 from sem_engine.inference.serial import GODFREY, WOOLDRIDGE, godfrey, omitted_variable, wooldridge
 from sem_engine.inference.strength import Strength, classical_strength, cragg_donald_f, strength_of
+from sem_engine.inference.tie import Tie, tie_of
 
 __all__ = [
     "ERRORS",
@@ -40,11 +40,11 @@ __all__ = [
     "SIGNIFICANCE",
     "WOOLDRIDGE",
     "ConfidenceSet",
-    "Endogeneity",
     "Hypothesis",
     "Partialled",
     "Strength",
     "Test",
+    "Tie",
     "anderson_rubin",
     "classical_strength",
     "confidence_set",
@@ -57,7 +57,6 @@ __all__ = [
     "distributions",
     "durbin_watson",
     "effective_clusters",
-    "endogeneity_of",
     "exogeneity",
     "f_quantile",
     "godfrey",
@@ -77,6 +76,7 @@ __all__ = [
     "slow_swings",
     "strength",
     "strength_of",
+    "tie_of",
     "upper_tail",
     "wooldridge",
 ]

@@ -8,7 +8,7 @@ from scipy import stats
 import sem_engine as sem
 from benchmarks import promise, worlds
 from sem_engine.fitting import trust
-from sem_engine.inference import Endogeneity, classical_strength, slow_swings
+from sem_engine.inference import Tie, classical_strength, slow_swings
 from tests.engine.worlds import DEMAND, panel, series, uneven
 
 IV = "y ~ x\nendogenous: x\ninstruments: z"
@@ -116,7 +116,7 @@ def test_the_bars_keep_the_promise_in_the_weak_instrument_limit(count, rho):
         slope = (xu - kappa * rho) / (xx - kappa)  # by 2SLS and LIML
         variance = 1 - 2 * rho * slope + slope**2
         misses = slope**2 > 1.96**2 * variance / (xx - kappa)
-        tie, f = Endogeneity("x", (rho - slope[0]) / np.sqrt(variance[0]), count), xx / count
+        tie, f = Tie("x", (rho - slope[0]) / np.sqrt(variance[0]), count), xx / count
         weak = f < np.maximum(classical_strength(0, count).critical, tie.bar_for_liml)
         by_method = np.where(f < tie.bar_for_2sls, misses[1], misses[0])
         assert np.where(weak, uu > stats.chi2.ppf(0.95, count), by_method).mean() <= promise.MOST_MISLED

@@ -39,7 +39,7 @@ class Doubts:
     @cached_property
     def marks(self) -> dict[str, str]:
         """What follows each method's name in a chart."""
-        return {method: "?" * (found.doubted) for method, found in self.trusts.items()}
+        return {method: "?" * found.doubted for method, found in self.trusts.items()}
 
     def row(self, method: str, cells: Iterable[str]) -> list[str]:
         return marked([METHODS[method].title, *cells], self.trusts[method])

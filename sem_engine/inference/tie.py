@@ -17,7 +17,7 @@ from sem_engine.inference.strength import conditional_f
 
 
 @dataclass(frozen=True)
-class Endogeneity:
+class Tie:
     regressor: str
     correlation: float  # of its first-stage residual with the 2SLS residual
     instruments: int  # q − g + 1
@@ -31,7 +31,7 @@ class Endogeneity:
         return 40 / self.instruments * self.correlation**2
 
 
-def endogeneity_of(part: Partialled, names: list[str]) -> Endogeneity:
+def tie_of(part: Partialled, names: list[str]) -> Tie:
     """Of the regressor whose F decides `strength_of`."""
     by_name = conditional_f(part, names)
     weakest = min(by_name, key=by_name.__getitem__)
@@ -39,4 +39,4 @@ def endogeneity_of(part: Partialled, names: list[str]) -> Endogeneity:
         part.unexplained[0] @ part.two_stage_residual(j) for j in (names.index(weakest), part.regressors)
     )
     correlation = first @ second / (np.linalg.norm(first) * np.linalg.norm(second) or np.inf)
-    return Endogeneity(weakest, float(correlation), part.excluded - part.regressors + 1)
+    return Tie(weakest, float(correlation), part.excluded - part.regressors + 1)
