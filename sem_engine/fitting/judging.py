@@ -48,6 +48,6 @@ def advised_method(run: Run, found: Findings) -> str:
         candidates = (*joint, "ols", *_SINGLE) if model.constraints.links else ("ols", *_SINGLE, *joint)
     elif not (found.instrumented or model.constraints.links):
         candidates = ("ols", *candidates)
-    elif found.entangled:
+    elif found.entangled and found.verdict == "report":
         candidates = tuple(key for key in candidates if key in CENTRED)
     return next((key for key in candidates if found.label in run.estimated.get(key, ())), candidates[0])

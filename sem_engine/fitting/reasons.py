@@ -61,11 +61,6 @@ def report(fits: Comparison, found: Findings, method: str, name: Namer) -> Itera
         )
     else:
         yield Evidence("estimates", f"{opening}: {biased}.")
-    if tie := found.entangled:
-        yield Evidence(
-            "strength",
-            f"Avoid 2SLS: {_tied(tie)} that its interval would need an F of {tie.bar_for_2sls:.3g}.",
-        )
     if found.borrowed:
         yield Evidence(
             "identification",
@@ -77,6 +72,11 @@ def report(fits: Comparison, found: Findings, method: str, name: Namer) -> Itera
         yield Evidence("overidentification", f"{passed}, but no {_untestable(found, name)}")
     else:
         yield Evidence("identification", f"No {_untestable(found, name)}")
+    if tie := found.entangled:
+        yield Evidence(
+            "strength",
+            f"Avoid 2SLS: {_tied(tie)} that its interval would need an F of {tie.bar_for_2sls:.3g}.",
+        )
 
 
 def unidentified(found: Findings) -> Iterator[Evidence]:

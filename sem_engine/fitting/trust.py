@@ -187,7 +187,11 @@ def _wrong_sign(fit: Estimates, labels: Iterable[str]) -> Note | None:
 def _wrong_errors(fit: Estimates, labels: Iterable[str]) -> Note | None:
     switch, used = judgement(fit._run).switch, fit._options
     if switch is None or (switch.options.cov, switch.options.small_sample) == (used.cov, used.small_sample):
-        tied = [each for each in labels if (found := judged(fit._run, each)).entangled and not found.weak]
+        tied = [
+            each
+            for each in labels
+            if (found := judged(fit._run, each)).entangled and found.verdict == "report"
+        ]
         words = "Intervals may be too short: these data call for LIML."
         return Note("errors", words, tied) if tied and fit._method.key not in CENTRED else None
     wanted = (

@@ -101,6 +101,12 @@ def test_with_several_instruments_a_close_tie_leads_to_liml():
     assert "call for LIML" in trust(fits["2sls"]).caveat and trust(fits["liml"]).caveat is None
 
 
+def test_a_close_tie_does_not_send_an_invalid_equation_to_liml():
+    macro = sem.example("us_macro")
+    found = trust(sem.compare(macro.model, macro.table)["2sls"])
+    assert (found.verdict, found.method) == ("invalid", "2sls")
+
+
 @pytest.mark.parametrize("count", [1, 3, 10])
 @pytest.mark.parametrize("rho", [0.7, 0.99])
 def test_the_bars_keep_the_promise_in_the_weak_instrument_limit(count, rho):
